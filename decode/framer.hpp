@@ -1,0 +1,48 @@
+// Cuts the bytes of one channel into frames and noise.
+#pragma once
+
+#include "decode/arbiter.hpp"
+#include "decode/backlog.hpp"
+#include "decode/conversation.hpp"
+
+namespace tap485 {
+
+class Framer {
+ public:
+  /// What to do with bytes that could still become a frame.
+  enum class Rest : std::uint8_t {
+    wait,
+    judge,   ///< no more will come, so a frame that is not whole is truncated
+    excuse,  ///< the recording broke off, so it is noise and nobody's fault
+  };
+
+  Framer(Roster& roster, Conversation& conversation)
+      : roster_(roster), conversation_(conversation), arbiter_(roster), backlog_(roster.slowest_line()) {}
+
+  Backlog& backlog() { return backlog_; }
+  const Backlog& backlog() const { return backlog_; }
+  /// Whether every byte has been given out.
+  bool idle() const { return noise_begin_ == backlog_.end(); }
+
+  /// Gives out all that can be decided.
+  void drain(Rest rest);
+
+ private:
+  void emit_frame(const Claim& claim);
+  void emit_noise(bool before_frame);
+
+  Roster& roster_;
+  Conversation& conversation_;
+  Arbiter arbiter_;
+  Backlog backlog_;
+
+  /// The bytes from noise_begin_ to position_ are noise that is not yet given out.
+  std::uint64_t noise_begin_ = 0;
+  std::uint64_t position_ = 0;
+  std::uint64_t frame_end_ = 0;
+  std::uint64_t good_end_ = 0;
+  const Protocol* last_protocol_ = nullptr;
+  Entrant* last_heard_ = nullptr;
+};
+
+}  // namespace tap485

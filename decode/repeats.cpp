@@ -1,0 +1,46 @@
+#include "decode/repeats.hpp"
+
+namespace tap485 {
+namespace {
+
+/// An echo is the request itself, heard through an adapter or a repeater. A copy that surely starts
+/// later than this was sent on purpose.
+constexpr Duration latest_echo = 50ms;
+
+}  // namespace
+
+bool changed_sides(const Place& request, const Place& copy) {
+  return request.channel != copy.channel || request.mark != copy.mark;
+}
+
+std::optional<Repeat> classify_repeat(const OpenRequest& request, const Place& copy, Sequel sequel,
+                                      RepeatHints hints) {
+  const bool timed = request.place.timed && copy.timed;
+  const Interval silence = timed ? copy.start - request.place.end : Interval{};
+  const Duration character = copy.line.character_time();
+  const bool other_side = changed_sides(request.place, copy);
+
+  const bool may_be_reply = request.mirrored && request.open && request.expects != Expects::nothing &&
+                            (other_side || (!hints.two_sided && silence.at_least <= request.limits.reply));
+  if (request.echoed || request.answered || silence.at_least > std::min(latest_echo, request.limits.reply)) {
+    return may_be_reply ? Repeat::reply : Repeat::retry;
+  }
+
+  const bool seems_joined = timed && silence.estimate < character;
+  const bool surely_joined = seems_joined && silence.at_most < std::max<Duration>(3 * character, 1500us);
+  // A device needs a silence before it answers. A master needs more before it gives up.
+  if (hints.echoing || (seems_joined && !may_be_reply) || (other_side && !may_be_reply)) return Repeat::echo;
+  if (surely_joined && !other_side) return Repeat::echo;
+
+  switch (sequel) {
+    case Sequel::unknown: return std::nullopt;
+    case Sequel::true_reply: return Repeat::echo;
+    case Sequel::copy:
+      if (seems_joined && silence.estimate > -character) return Repeat::echo;
+      break;
+    case Sequel::other: break;
+  }
+  return may_be_reply ? Repeat::reply : Repeat::retry;
+}
+
+}  // namespace tap485

@@ -1,0 +1,26 @@
+#include "decode/roster.hpp"
+
+namespace tap485 {
+
+Roster::Roster(Protocols protocols, std::string_view model) {
+  entrants_.reserve(protocols.size());
+  for (const Protocol* protocol : protocols) {
+    const ProtocolInfo& info = protocol->info();
+    const bool knows_model = std::ranges::find(info.models, model) != info.models.end();
+    Entrant& entrant = entrants_.emplace_back();
+    entrant.protocol = protocol;
+    entrant.tracker = protocol->make_tracker(knows_model ? model : std::string_view{});
+    entrant.mark_size = info.start_marks.empty() ? 0 : info.start_marks.front().size();
+    if (entrants_.size() == 1 || info.usual_line.baud < slowest_line_.baud) slowest_line_ = info.usual_line;
+
+    std::array<bool, 256> starts{};
+    starts.fill(entrant.mark_size == 0);
+    for (const ByteVector& mark : info.start_marks) starts[mark.front()] = is_mark_[mark.front()] = true;
+    for (const Byte byte : info.other_first_bytes) starts[byte] = true;
+    for (std::size_t byte = 0; byte < starts.size(); ++byte) {
+      if (starts[byte]) by_first_byte_[byte].push_back(&entrant);
+    }
+  }
+}
+
+}  // namespace tap485

@@ -1,0 +1,52 @@
+// The protocols that one bus may carry, and which of them it has carried so far.
+#pragma once
+
+#include <array>
+#include <memory>
+#include <vector>
+
+#include "decode/protocol.hpp"
+
+namespace tap485 {
+
+/// A protocol and its state on this bus.
+struct Entrant {
+  const Protocol* protocol = nullptr;
+  std::unique_ptr<Tracker> tracker;
+  /// The size of its start marks; 0 where it has none.
+  std::size_t mark_size = 0;
+  /// A good frame of it has passed.
+  bool heard = false;
+
+  /// Its limits, as last worked out, and the line that they hold for.
+  Limits limits;
+  Line limits_line;
+};
+
+class Roster {
+ public:
+  Roster(Protocols protocols, std::string_view model);
+
+  /// Those whose frames can start with this byte, in order of precedence.
+  std::span<Entrant* const> starting_with(Byte byte) const { return by_first_byte_[byte]; }
+  /// Whether a protocol with start marks is among them.
+  bool is_mark(Byte byte) const { return is_mark_[byte]; }
+  /// Whether a protocol without start marks has been heard.
+  bool heard_unmarked() const { return heard_unmarked_; }
+  /// The slowest of their usual lines, which makes silences look shortest.
+  Line slowest_line() const { return slowest_line_; }
+
+  void note_heard(Entrant& entrant) {
+    entrant.heard = true;
+    heard_unmarked_ = heard_unmarked_ || entrant.mark_size == 0;
+  }
+
+ private:
+  std::vector<Entrant> entrants_;
+  std::array<std::vector<Entrant*>, 256> by_first_byte_;
+  std::array<bool, 256> is_mark_{};
+  bool heard_unmarked_ = false;
+  Line slowest_line_{.baud = 9600};
+};
+
+}  // namespace tap485
