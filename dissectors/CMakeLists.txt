@@ -1,0 +1,22 @@
+# The registry: one line a protocol, naming its folder. Where two could claim the same bytes, the
+# earlier one wins, so a protocol without a start mark stands last.
+set(protocols
+  comlynx
+  eversolar
+  fronius
+  lsinv
+  ismg
+  modbus
+)
+
+foreach(protocol IN LISTS protocols)
+  if(NOT EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/${protocol}/protocol.cpp)
+    continue()
+  endif()
+  string(APPEND declarations "namespace ${protocol} { const Protocol& protocol(); }\n")
+  string(APPEND entries "&${protocol}::protocol(), ")
+endforeach()
+configure_file(registered.hpp.in generated/dissectors/registered.hpp @ONLY)
+
+tap485_add_library(dissectors tap485_decode)
+target_include_directories(tap485_dissectors PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated)

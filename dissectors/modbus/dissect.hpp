@@ -1,0 +1,10 @@
+// Takes a Modbus frame apart.
+#pragma once
+
+#include "decode/dissection.hpp"
+
+namespace tap485::modbus {
+
+void dissect_frame(const Frame& frame, Dissection& out);
+
+}  // namespace tap485::modbus

@@ -1,0 +1,109 @@
+// Modbus RTU:  unit | function | data | CRC low | CRC high
+//
+// There is no start mark and no length byte. A frame's size follows from its function, and differs
+// between request and reply:
+//
+//   01 03 00 6B 00 02 B5 D7        unit 1, read 2 holding registers from 107
+//   01 03 04 02 2B 00 00 8B 83     4 bytes follow: 555 and 0
+#pragma once
+
+#include <array>
+
+#include "decode/checksum.hpp"
+#include "decode/field.hpp"
+
+namespace tap485::modbus {
+
+inline constexpr std::size_t largest_frame = 256;
+inline constexpr std::size_t smallest_frame = 4;
+inline constexpr std::size_t crc_size = 2;
+inline constexpr Byte exception_bit = 0x80;
+
+namespace function {
+inline constexpr Byte read_coils = 1;
+inline constexpr Byte read_discrete_inputs = 2;
+inline constexpr Byte read_holding_registers = 3;
+inline constexpr Byte read_input_registers = 4;
+inline constexpr Byte write_coil = 5;
+inline constexpr Byte write_register = 6;
+inline constexpr Byte read_exception_status = 7;
+inline constexpr Byte diagnostics = 8;
+inline constexpr Byte get_event_counter = 11;
+inline constexpr Byte write_coils = 15;
+inline constexpr Byte write_registers = 16;
+inline constexpr Byte report_server_id = 17;
+inline constexpr Byte mask_write_register = 22;
+inline constexpr Byte read_write_registers = 23;
+inline constexpr Byte encapsulated = 43;
+}  // namespace function
+
+/// The one kind of encapsulated transport whose size is known.
+inline constexpr Byte device_identification = 14;
+
+/// How a frame's size is found: `fixed` bytes with the CRC, plus the byte count at `count_at`, if any.
+struct Shape {
+  Byte fixed = 0;
+  Byte count_at = 0;
+};
+
+struct Function {
+  Byte code;
+  std::string_view name;
+  Shape request;
+  Shape reply;
+  /// The most coils or registers that one request may name; 0 where it names no count.
+  std::uint16_t most = 0;
+  bool writes = false;
+};
+
+inline constexpr auto functions = std::to_array<Function>({
+    {function::read_coils, "read coils", {8}, {5, 2}, 2000},
+    {function::read_discrete_inputs, "read discrete inputs", {8}, {5, 2}, 2000},
+    {function::read_holding_registers, "read holding registers", {8}, {5, 2}, 125},
+    {function::read_input_registers, "read input registers", {8}, {5, 2}, 125},
+    {function::write_coil, "write coil", {8}, {8}, 0, true},
+    {function::write_register, "write register", {8}, {8}, 0, true},
+    {function::read_exception_status, "read exception status", {4}, {5}},
+    {function::diagnostics, "diagnostics", {8}, {8}},
+    {function::get_event_counter, "get event counter", {4}, {8}},
+    {function::write_coils, "write coils", {9, 6}, {8}, 1968, true},
+    {function::write_registers, "write registers", {9, 6}, {8}, 123, true},
+    {function::report_server_id, "report server id", {4}, {5, 2}},
+    {function::mask_write_register, "mask write register", {10}, {10}, 0, true},
+    {function::read_write_registers, "read and write registers", {13, 10}, {5, 2}, 125},
+    // The reply is a list of objects, each with its own length.
+    {function::encapsulated, "read device identification", {7}, {}},
+});
+
+inline constexpr auto exception_names = std::to_array<ValueName>({
+    {1, "illegal function"},
+    {2, "illegal data address"},
+    {3, "illegal data value"},
+    {4, "server device failure"},
+    {5, "acknowledge"},
+    {6, "server device busy"},
+    {7, "negative acknowledge"},
+    {8, "memory parity error"},
+    {10, "gateway path unavailable"},
+    {11, "gateway target did not respond"},
+});
+
+/// Null for a vendor's function and for an exception.
+inline const Function* find_function(Byte code) {
+  static constexpr auto by_code = [] {
+    std::array<const Function*, 256> table{};
+    for (const Function& each : functions) table[each.code] = &each;
+    return table;
+  }();
+  return by_code[code];
+}
+
+inline bool crc_fits(Bytes frame) { return crc16_a001(frame) == 0; }
+
+/// Appends the CRC.
+inline ByteVector seal(ByteVector frame) {
+  append_le(frame, crc16_a001(frame), crc_size);
+  return frame;
+}
+
+}  // namespace tap485::modbus

@@ -1,0 +1,63 @@
+#include "dissectors/modbus/sizes.hpp"
+
+namespace tap485::modbus {
+namespace {
+
+bool counts_bits(Byte code) {
+  return code == function::read_coils || code == function::read_discrete_inputs ||
+         code == function::write_coils;
+}
+
+std::size_t data_size(Byte code, std::size_t count) {
+  return counts_bits(code) ? (count + 7) / 8 : count * 2;
+}
+
+// unit | 2B | 0E | read code | conformity | more | next object | objects | (id | length | text)... | CRC
+std::size_t identification_size(Bytes bytes) {
+  std::size_t size = 8;
+  if (bytes.size() < size) return size + crc_size;
+  for (unsigned left = bytes[7]; left > 0 && size <= largest_frame; --left) {
+    if (bytes.size() < size + 2) return size + 2 + crc_size;
+    size += 2 + bytes[size + 1];
+  }
+  return size + crc_size;
+}
+
+bool counts_are_legal(const Function& function, Shape shape, Bytes bytes) {
+  if (function.code == function::write_coil) return bytes.size() < 6 || (be16(bytes, 4) & 0xFF) == 0;
+  if (function.code == function::diagnostics) return bytes.size() < 4 || be16(bytes, 2) <= 20;
+  if (function.most == 0) return true;
+
+  if (shape.count_at == 2) {
+    return bytes[2] > 0 && bytes[2] <= 250 && (counts_bits(function.code) || bytes[2] % 2 == 0);
+  }
+  if (bytes.size() < 6) return true;
+  const std::size_t count = be16(bytes, 4);
+  if (count == 0 || count > function.most) return false;
+  return shape.count_at == 0 ||
+         bytes[shape.count_at] == data_size(function.code, be16(bytes, shape.count_at - 2));
+}
+
+}  // namespace
+
+Sizing size_as(Direction direction, const Function& function, Bytes bytes) {
+  const Shape shape = direction == Direction::request ? function.request : function.reply;
+  if (shape.count_at >= bytes.size()) return {shape.fixed};
+  const std::size_t size = shape.fixed == 0      ? identification_size(bytes)
+                           : shape.count_at == 0 ? shape.fixed
+                                                 : shape.fixed + bytes[shape.count_at];
+  if (size > largest_frame) return {};
+  return {size, counts_are_legal(function, shape, bytes)};
+}
+
+Sizing size_as_exception(Bytes bytes) { return {5, bytes.size() < 3 || (bytes[2] >= 1 && bytes[2] <= 11)}; }
+
+std::size_t reply_size_for(Bytes request) {
+  const Function* function = request.size() >= smallest_frame ? find_function(request[1]) : nullptr;
+  if (function == nullptr) return 0;
+  if (function->reply.count_at == 0) return function->reply.fixed;
+  if (function->most == 0 || request.size() < 8) return 0;
+  return function->reply.fixed + data_size(function->code, be16(request, 4));
+}
+
+}  // namespace tap485::modbus

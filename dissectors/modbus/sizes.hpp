@@ -1,0 +1,23 @@
+// How long a Modbus frame is, read as a request and read as a reply.
+#pragma once
+
+#include "decode/read.hpp"
+#include "dissectors/modbus/functions.hpp"
+
+namespace tap485::modbus {
+
+struct Sizing {
+  /// 0 where the bytes cannot be read this way. Beyond their end where they are too few to tell.
+  std::size_t size = 0;
+  /// The counts are within what the function allows.
+  bool legal = true;
+};
+
+/// `bytes` holds at least the unit and the function.
+Sizing size_as(Direction direction, const Function& function, Bytes bytes);
+Sizing size_as_exception(Bytes bytes);
+
+/// The size of the reply that a good request calls for; 0 where the request does not settle it.
+std::size_t reply_size_for(Bytes request);
+
+}  // namespace tap485::modbus

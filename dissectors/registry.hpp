@@ -1,0 +1,15 @@
+// The protocols that tap485 knows. The list itself is in CMakeLists.txt, beside this file.
+#pragma once
+
+#include <vector>
+
+#include "decode/protocol.hpp"
+
+namespace tap485 {
+
+const std::vector<const Protocol*>& all_protocols();
+
+/// Null for an unknown name.
+const Protocol* find_protocol(std::string_view name);
+
+}  // namespace tap485
