@@ -1,0 +1,109 @@
+#include "cli/options.hpp"
+
+#include "decode/error.hpp"
+#include "dissectors/registry.hpp"
+
+namespace tap485::cli {
+namespace {
+
+std::string protocol_names() {
+  std::vector<std::string_view> names;
+  for (const Protocol* protocol : all_protocols()) names.push_back(protocol->name());
+  return fmt::format("{}", fmt::join(names, ", "));
+}
+
+std::vector<std::string_view> models_of(Protocols protocols) {
+  std::vector<std::string_view> models;
+  for (const Protocol* protocol : protocols) {
+    models.insert(models.end(), protocol->info().models.begin(), protocol->info().models.end());
+  }
+  return models;
+}
+
+/// In the registry's order, whatever the order of the options.
+std::vector<const Protocol*> chosen_protocols(const Arguments& arguments) {
+  std::vector<const Protocol*> named;
+  for (const std::string& name : arguments.list("protocol")) named.push_back(&protocol_named(name));
+  std::vector<const Protocol*> protocols = all_protocols();
+  if (named.empty()) return protocols;
+  std::erase_if(protocols,
+                [&](const Protocol* each) { return std::ranges::find(named, each) == named.end(); });
+  return protocols;
+}
+
+std::string lower_case(std::string text) {
+  for (char& letter : text) letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
+  return text;
+}
+
+}  // namespace
+
+Options protocol_options() {
+  return {{"protocol", "NAME", protocol_names(), true},
+          {"model", "NAME",
+           fmt::format("the devices' family, where the frames do not tell it: {}",
+                       fmt::join(models_of(all_protocols()), ", "))}};
+}
+
+Options line_options() {
+  return {
+      {"baud", "RATE", "the line's rate"},
+      {"mode", "8N1", "data bits, parity (N, E or O) and stop bits"},
+      {"latency", "MS", "how late a timestamp may be: 16 on a stock USB adapter, 0 from a logic analyser"}};
+}
+
+Options limit_options() {
+  return {{"reply-limit", "MS", "longest silence before a reply, in place of the protocol's"},
+          {"byte-gap-limit", "MS", "longest silence inside a frame; 0 for no limit"},
+          {"quiet-limit", "MS", "shortest silence before a frame; 0 for no limit"},
+          {"request-spacing-limit", "MS", "shortest time from one request to the next; 0 for no limit"}};
+}
+
+Options input_options() {
+  return {
+      {"input-format", "NAME", fmt::format("in place of the guess: {}", fmt::join(input_formats(), ", "))}};
+}
+
+DecoderOptions decoder_options_from(const Arguments& arguments) {
+  DecoderOptions options{.protocols = chosen_protocols(arguments)};
+  if (const auto model = arguments.text("model")) {
+    const std::vector<std::string_view> models = models_of(options.protocols);
+    options.model = lower_case(*model);
+    if (models.empty()) throw Error("{} has no models; leave out --model", options.protocols.front()->name());
+    if (std::ranges::find(models, options.model) == models.end()) {
+      throw Error("--model takes one of {}, not '{}'", fmt::join(models, ", "), *model);
+    }
+  }
+  if (const auto baud = arguments.integer("baud", 50, 12'000'000))
+    options.baud = static_cast<std::uint32_t>(*baud);
+  if (const auto mode = arguments.text("mode")) {
+    options.mode = parse_mode(*mode);
+    if (!options.mode)
+      throw Error("--mode takes data bits, parity and stop bits, such as 8N1 or 8E1, not '{}'", *mode);
+  }
+  options.latency = arguments.duration("latency", 1ms);
+  options.reply_limit = arguments.duration("reply-limit", 1ms);
+  if (options.reply_limit == 0ns)
+    throw Error("--reply-limit must be above 0; to allow slow replies, raise it");
+  options.byte_gap_limit = arguments.duration("byte-gap-limit", 1ms);
+  options.quiet_limit = arguments.duration("quiet-limit", 1ms);
+  options.request_spacing_limit = arguments.duration("request-spacing-limit", 1ms);
+  return options;
+}
+
+InputOptions input_options_from(const Arguments& arguments) {
+  return {.format = arguments.has("input-format") ? arguments.choice("input-format", input_formats()) : ""};
+}
+
+const Protocol& protocol_named(std::string_view name) {
+  if (const Protocol* protocol = find_protocol(lower_case(std::string{name}))) return *protocol;
+  throw Error("there is no protocol '{}'; choose from {}", name, protocol_names());
+}
+
+const Protocol& required_protocol(const Arguments& arguments) {
+  const std::vector<std::string> names = arguments.list("protocol");
+  if (names.size() != 1) throw Error("give one --protocol: {}", protocol_names());
+  return protocol_named(names.front());
+}
+
+}  // namespace tap485::cli

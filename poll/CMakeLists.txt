@@ -1,0 +1,1 @@
+tap485_add_library(poll tap485_decode tap485_capture)
