@@ -3,6 +3,7 @@
 
 #include "dissectors/modbus/dissect.hpp"
 #include "dissectors/modbus/fields.hpp"
+#include "dissectors/modbus/master.hpp"
 #include "dissectors/modbus/simulation.hpp"
 #include "dissectors/modbus/tracker.hpp"
 
@@ -19,6 +20,7 @@ class Modbus final : public Protocol {
                   .typical_frames = {seal({1, 3, 0, 0, 0, 2}), seal({1, 4, 0, 0, 0, 2})},
                   .fields = fields,
                   .quantities = {quantity::model, quantity::product_number, quantity::firmware},
+                  .make_master = make_master,
                   .make_simulation = make_simulation}) {}
 
   std::unique_ptr<Tracker> make_tracker(std::string_view /*model*/) const override {

@@ -1,0 +1,43 @@
+#include "decode/bus.hpp"
+
+#include <iterator>
+
+namespace tap485 {
+namespace {
+
+bool is_final(const Answer& answer, const Asking& how) {
+  if (answer.answered()) return how.try_again == nullptr || !how.try_again(answer);
+  return answer.expected == Expects::nothing || (answer.expected == Expects::several && answer.heard());
+}
+
+}  // namespace
+
+Task<Answer> Bus::ask(ByteVector request, Asking how) {
+  Answer best;
+  std::vector<StoredFrame> others;
+  const int tries = how.tries > 0 ? how.tries : tries_;
+  if (how.probe) expect(-1);
+  for (int tried = 1; tried <= tries; ++tried) {
+    question_.request = request;
+    question_.how = how;
+    co_await AwaitAnswer{*this};
+
+    const bool over = is_final(answer_, how);
+    lossy_ = lossy_ || (over ? tried > 1 : answer_.kind == Answer::Kind::garbage);
+    std::ranges::move(answer_.others, std::back_inserter(others));
+    if (answer_.kind >= best.kind || answer_.answered()) best = std::move(answer_);
+    if (over) break;
+  }
+  best.others = std::move(others);
+  co_return best;
+}
+
+Task<> Bus::ask_each(std::vector<ByteVector> requests, Sample& sample, Asking how) {
+  for (ByteVector& request : requests) {
+    const Answer answer = co_await ask(std::move(request), how);
+    sample.take(answer);
+    if (!answer.heard()) break;
+  }
+}
+
+}  // namespace tap485

@@ -1,0 +1,54 @@
+// Runs a protocol's master without a port: against literal replies, or against simulated devices.
+#pragma once
+
+#include "decode/master.hpp"
+#include "decode/simulation.hpp"
+#include "tests/support/decoding.hpp"
+
+namespace tap485::test {
+
+/// By name, as decode prints them: {"ac_voltage", "242.9 V"}.
+std::map<std::string, std::string> readings_of(const Sample& sample);
+
+/// Requests and replies pass through the real decoder. A request that nobody answers gets silence.
+class MasterRig {
+ public:
+  explicit MasterRig(std::string_view protocol, const MasterOptions& options = {});
+
+  /// Answers that request with these replies in turn, and with the last from then on. All are in hex; an
+  /// empty one is silence, and one may hold several frames or garbage. This goes before simulated devices.
+  void script(std::string_view request, const Strings& replies);
+  /// Puts the protocol's simulated devices on the bus. Replies that overlap come out as garbage.
+  void simulate(SimulationOptions options = {});
+
+  /// The identities of the devices that it announces.
+  std::vector<Sample> scan();
+  std::vector<Sample> begin_round();
+  Sample identify(DeviceId device);
+  /// With only the readings that poll would print.
+  Sample read(DeviceId device);
+
+  Master& master() { return *master_; }
+
+  /// Every request so far in spaced hex, "01 03 00 00 00 01 84 0A"; a test may clear it.
+  Strings sent;
+  /// How each of them was put.
+  std::vector<Question> questions;
+  /// Noon in June, at first. It moves on by a second with each request; a test may move it further.
+  Time now;
+
+ private:
+  Answer put(const Question& question);
+  ByteVector reply_to(const Frame& request);
+  void hear(Bytes bytes, Direction direction, bool probe, Time time);
+
+  const Protocol& protocol_;
+  std::unique_ptr<Master> master_;
+  std::unique_ptr<Simulation> simulation_;
+  std::map<std::string, Strings> script_;
+  Bus bus_;
+  AnswerCollector collector_;
+  Decoder decoder_;
+};
+
+}  // namespace tap485::test
