@@ -1,0 +1,26 @@
+// What sysfs tells of serial devices, without opening one: that alone would raise its RTS.
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "decode/time.hpp"
+
+namespace tap485 {
+
+struct SerialDevice {
+  /// Such as /dev/ttyUSB0.
+  std::string path;
+  /// A USB adapter's own name for itself, or nothing.
+  std::string product;
+};
+
+/// The adapters and UARTs that are there, by name. `root` is where /sys is found.
+std::vector<SerialDevice> serial_devices(const std::filesystem::path& root = "/");
+
+/// How long an FTDI adapter holds bytes back. Other adapters do not say.
+std::optional<Duration> latency_timer(const std::string& path, const std::filesystem::path& root = "/");
+
+}  // namespace tap485
