@@ -1,0 +1,10 @@
+// Takes a ComLynx frame apart, in wire order.
+#pragma once
+
+#include "decode/dissection.hpp"
+
+namespace tap485::comlynx {
+
+void dissect_frame(const Frame& frame, Dissection& out);
+
+}  // namespace tap485::comlynx

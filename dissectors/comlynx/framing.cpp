@@ -1,0 +1,147 @@
+#include "dissectors/comlynx/framing.hpp"
+
+#include "dissectors/comlynx/messages.hpp"
+
+namespace tap485::comlynx {
+namespace {
+
+/// The longest known message with every byte stuffed, and its flags.
+constexpr std::size_t longest_known_frame = 2 * (header_size + node_information_size + fcs_size) + 2;
+
+bool has_known_header(Bytes body) {
+  return body.size() >= header_size && data_size_of(body[type_at]) == body[size_at];
+}
+
+/// One damaged byte leaves either the type or the size as that of a known message.
+bool has_plausible_header(Bytes body) {
+  if (body.size() < header_size) return false;
+  const Byte size = body[size_at];
+  return data_size_of(body[type_at] & type::id_bits) || size == 0 || size == can_size ||
+         size == node_information_size;
+}
+
+/// A frame that is cut short, yet ends with its flag.
+Match aborted(std::size_t size, bool plausible) {
+  Match match = Match::truncated(size, plausible);
+  match.closed = true;
+  return match;
+}
+
+/// Whether the flag at `at` closes the frame before it; empty while that cannot be told. After a
+/// silence it opens the next frame, unless none starts there: a slow sender pauses before every byte.
+std::optional<bool> flag_closes(const Window& window, std::size_t at) {
+  if (window.edge_before(at) != Edge::silence) return true;
+  if (at + 1 == window.bytes.size()) return window.final ? std::optional{true} : std::nullopt;
+  const Byte next = window.bytes[at + 1];
+  return next == flag || (next != all_stations && window.edge_before(at + 1) == Edge::silence);
+}
+
+/// The usual frame needs no copy: whole, good and without stuffing. Gives its size, or 0.
+std::size_t plain_frame_size(const Window& window, std::size_t from) {
+  const Bytes rest = window.bytes.subspan(from);
+  const std::size_t size = declared_size(rest);
+  const bool plain = size < rest.size() && rest[size] == flag && is_plain(rest.first(size)) &&
+                     fcs_fits(rest.first(size)) && window.edge_before(from + size) != Edge::silence;
+  return plain ? from + size + 1 : 0;
+}
+
+/// The FCS fits the bytes before `end`, so only the closing flag is in question.
+Match match_end(const Window& window, std::size_t end) {
+  const Bytes rest = window.bytes.subspan(end);
+  if (rest.empty() || (rest.size() == 1 && rest[0] == escape)) {
+    return window.final ? Match::unclosed(end) : Match::more();
+  }
+  if (rest[0] == escape && rest[1] == flag) return aborted(end + 2, true);
+  if (rest[0] != flag) return Match::unclosed(end);
+  const std::optional<bool> closes = flag_closes(window, end);
+  return !closes ? Match::more() : *closes ? Match::good(end + 1) : Match::unclosed(end);
+}
+
+/// A sender that forgets to stuff, or a flipped bit, puts a 7E or a 7D into the body. That is one
+/// bad frame rather than a short one and some noise, if a flag stands where the header says.
+Match match_despite_stuffing(const Window& window, std::size_t from, std::size_t first_flag) {
+  const Bytes bytes = window.bytes.first(std::min(window.bytes.size(), longest_known_frame));
+  if (first_flag >= bytes.size()) return Match::none();
+  const Unstuffed sloppy{bytes, from, Stuffing::sloppy};
+  const Bytes body = sloppy.bytes();
+  if (body.size() >= header_size && !has_known_header(body)) return Match::none();
+
+  const std::size_t size = declared_size(body);
+  const std::size_t end = sloppy.offsets()[std::min(size, body.size())];
+  for (std::size_t at = first_flag + 1; at <= end; ++at) {
+    if (window.edge_before(at) == Edge::silence) return Match::none();
+  }
+  if (end == bytes.size()) return Match::more();
+  if (bytes[end] != flag || end < first_flag) return Match::none();
+  const bool lone_flag =
+      end == first_flag || (bytes[first_flag + 1] != flag && bytes[first_flag + 1] != all_stations);
+  return lone_flag || fcs_fits(body.first(size)) ? Match::bad_checksum(end + 1, true, true) : Match::none();
+}
+
+/// The body runs up to a closing flag at `end`, and has no good FCS where its size byte says.
+Match match_closed(const Window& window, const Unstuffed& unstuffed, std::size_t from, std::size_t end) {
+  const Bytes body = unstuffed.bytes();
+  // With a wrong size byte and the FCS to match, it is the sender's doing: good, but malformed.
+  if (!unstuffed.dangling() && fcs_fits(body)) return Match::good(end + 1);
+
+  const std::size_t size = declared_size(body);
+  const bool plausible = has_plausible_header(body) || (from > 0 && body.size() > source_at);
+  const bool fits_type =
+      body.size() >= header_size + fcs_size && data_size_of(body[type_at]) == data_of(body).size();
+  if (!unstuffed.dangling() && (body.size() == size || fits_type)) {
+    return Match::bad_checksum(end + 1, plausible, true);
+  }
+  const Match sloppy = match_despite_stuffing(window, from, end);
+  if (sloppy.kind != Match::Kind::none) return sloppy;
+  if (body.size() + 1 == size || unstuffed.dangling()) return aborted(end + 1, plausible);
+  return body.size() < size ? Match::truncated(end + 1, plausible) : Match::bad_checksum(end + 1, plausible);
+}
+
+Match match_body(const Window& window, std::size_t from) {
+  const Bytes bytes = window.bytes.first(std::min(window.bytes.size(), max_frame_size));
+  const auto end = static_cast<std::size_t>(std::ranges::find(bytes.subspan(from), flag) - bytes.begin());
+  const Unstuffed unstuffed{bytes.first(end), from, Stuffing::strict};
+  const Bytes body = unstuffed.bytes();
+  const std::size_t size = declared_size(body);
+  if (size <= body.size() && fcs_fits(body.first(size))) return match_end(window, unstuffed.offsets()[size]);
+
+  if (end < bytes.size()) {
+    const std::optional<bool> closes = flag_closes(window, end);
+    if (!closes) return Match::more();
+    if (*closes) return match_closed(window, unstuffed, from, end);
+  } else if (!window.final && end < max_frame_size) {
+    return Match::more();
+  }
+  const bool plausible = has_plausible_header(body);
+  return size <= body.size() ? Match::bad_checksum(unstuffed.offsets()[size], plausible)
+                             : Match::truncated(end, plausible);
+}
+
+/// With no flag before it at all, only a known header and a good FCS make a frame, and a damaged one.
+Match match_unopened(const Window& window) {
+  if (window.inside || window.edge_before(0) != Edge::silence) return Match::none();
+  if (window.bytes.size() >= header_size && !has_known_header(window.bytes)) return Match::none();
+  const Match match = match_body(window, 0);
+  if (match.kind == Match::Kind::more) return match;
+  return match.kind == Match::Kind::good && match.size > header_size ? aborted(match.size, true)
+                                                                     : Match::none();
+}
+
+}  // namespace
+
+Match match_frame(const Window& window, bool after_frame) {
+  const Bytes bytes = window.bytes;
+  const std::size_t from = bytes[0] == flag ? 1 : 0;
+  if (bytes.size() > from && bytes[from] != all_stations) return Match::none();
+  if (bytes.size() < from + 2) {
+    if (!window.final) return Match::more();
+    return bytes.size() == 2 ? Match::truncated(2, false) : Match::none();
+  }
+  if (bytes[from + 1] != unnumbered) return Match::none();
+  if (from == 0 && !after_frame) return match_unopened(window);
+
+  const std::size_t size = plain_frame_size(window, from);
+  return size != 0 ? Match::good(size) : match_body(window, from);
+}
+
+}  // namespace tap485::comlynx

@@ -1,0 +1,11 @@
+// Finds where a ComLynx frame ends, and whether it is good.
+#pragma once
+
+#include "decode/match.hpp"
+
+namespace tap485::comlynx {
+
+/// `after_frame`: a ComLynx frame ends right before the window, so its flag may serve for both.
+Match match_frame(const Window& window, bool after_frame);
+
+}  // namespace tap485::comlynx

@@ -1,0 +1,77 @@
+// The parameters of an inverter: appendix C of the vendor's guide.
+#pragma once
+
+#include "decode/decimal.hpp"
+#include "decode/quantity.hpp"
+#include "dissectors/comlynx/families.hpp"
+#include "dissectors/comlynx/messages.hpp"
+
+namespace tap485::comlynx {
+
+/// What a parameter's value is, beyond a number times a power of ten.
+enum class Meaning : std::uint8_t {
+  number,
+  sensor_temperature,
+  yearly_energy,  ///< in Wh, but in kWh from an SLX
+  mode,
+  event,
+  module_id,
+  module_mask,
+  hardware,
+  version,
+  /// Four characters of a string, the last one in the lowest byte. The sub-indexes count from its end.
+  product_part,
+  serial_part,
+  name_part,
+};
+
+/// Which modules have a parameter: a bit for each id.
+using Modules = std::uint16_t;
+constexpr Modules only(Byte id) { return static_cast<Modules>(1U << id); }
+
+struct Parameter {
+  Byte index = 0;
+  Byte sub_index = 0;
+  Modules modules = 0;
+  /// As the guide has it. Only a simulated inverter goes by it: a reply names its own type.
+  DataType data_type = DataType::undefined;
+  Quantity quantity;
+  /// The reading is the value times ten to this.
+  int exponent = 0;
+  Meaning meaning = Meaning::number;
+
+  bool in(Byte module) const { return (modules & only(module)) != 0; }
+};
+
+inline constexpr Byte energy_log_index = 120;
+inline constexpr Byte irradiation_log_index = 121;
+
+/// In the order of index and sub-index.
+std::span<const Parameter> parameters();
+
+/// Null for an unknown one. The modules that speak for the whole inverter are taken to share their
+/// parameters, since real ones answer for more than the guide lists.
+const Parameter* find_parameter(ParameterId id);
+
+/// The value of a reply, by its own data type. Empty for a type that is no number, and for NaN.
+std::optional<Decimal> number_of(const CanMessage& reply);
+/// The same, where it is a whole number that can be a code.
+std::optional<std::int64_t> code_of(const CanMessage& reply);
+
+/// Where a parameter stands in a string that takes several.
+struct TextPart {
+  static constexpr std::size_t size = 4;
+  static constexpr std::size_t most = 4;
+
+  /// 0 for the product number, 1 for the serial number, 2 for the name.
+  std::size_t text = 0;
+  /// From the start of the string.
+  std::size_t position = 0;
+  std::size_t count = 0;
+};
+
+std::optional<TextPart> text_part_of(const Parameter& parameter);
+/// A part's characters in reading order; empty where the reply's type does not fill all four bytes.
+std::optional<std::array<Byte, TextPart::size>> characters_of(const CanMessage& reply);
+
+}  // namespace tap485::comlynx

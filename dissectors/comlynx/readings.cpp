@@ -1,0 +1,59 @@
+#include "dissectors/comlynx/readings.hpp"
+
+namespace tap485::comlynx {
+namespace {
+
+/// An input with no sensor on it reads at least this many degrees.
+constexpr double no_sensor = 120;
+/// The bits of modules 1 to 4; the others are undefined.
+constexpr std::int64_t module_bits = 0x1E;
+
+std::string name_of_code(Meaning meaning, Family family, std::int64_t code) {
+  switch (meaning) {
+    case Meaning::mode: return std::string{mode_name(family, code)};
+    case Meaning::event: return std::string{event_name(family, code)};
+    case Meaning::module_id: return std::string{name_of(module_names, code)};
+    case Meaning::module_mask: return bit_names(module_names, code & module_bits);
+    case Meaning::hardware: {
+      const Hardware* hardware = find_hardware(code);
+      return hardware != nullptr ? std::string{hardware->name} : std::string{};
+    }
+    default: return {};
+  }
+}
+
+}  // namespace
+
+void add_readings(const Parameter& parameter, const CanMessage& reply, const Background& background,
+                  Dissection& out) {
+  const Extent extent = out.fields.back().extent;
+  if (text_part_of(parameter)) {
+    if (!background.text_complete) return;
+    if (std::string text = wire_text(background.text); !text.empty()) {
+      out.add_reading(parameter.quantity, extent, std::move(text));
+    }
+    return;
+  }
+
+  const std::optional<Decimal> raw = number_of(reply);
+  if (!raw) return;
+  const bool in_kwh = parameter.meaning == Meaning::yearly_energy && background.family == Family::slx;
+  const Decimal number = in_kwh ? *raw : raw->times_ten_to(parameter.exponent);
+  if (parameter.meaning == Meaning::sensor_temperature && number.to_double() >= no_sensor) {
+    out.annotate("no sensor");
+    return;
+  }
+
+  const std::optional<std::int64_t> code = code_of(reply);
+  const std::string name = code ? name_of_code(parameter.meaning, background.family, *code) : std::string{};
+  out.add_reading(parameter.quantity, extent, parameter.quantity.is_text ? Value{to_string(number)} : number,
+                  name);
+  out.annotate(name.empty() && !parameter.quantity.unit.empty() ? describe(out.readings.back()) : name);
+
+  const Hardware* hardware = parameter.meaning == Meaning::hardware && code ? find_hardware(*code) : nullptr;
+  if (hardware != nullptr && hardware->family == background.family && !hardware->model.empty()) {
+    out.add_reading(quantity::model, extent, std::string{hardware->model});
+  }
+}
+
+}  // namespace tap485::comlynx
