@@ -1,0 +1,180 @@
+#include "dissectors/eversolar/tracker.hpp"
+
+#include "dissectors/eversolar/commands.hpp"
+
+namespace tap485::eversolar {
+namespace {
+
+/// The context of a SolaX's frame that has no words to lay out.
+constexpr Layout raw_solax_layout{Model::solax, {}};
+
+bool has_address_at(Bytes bytes, std::size_t at) {
+  return bytes.size() >= at + 2 && (bytes[at] == 0 || bytes[at + 1] == 0);
+}
+
+bool has_command_at(Bytes bytes, std::size_t at) {
+  return bytes.size() >= at + 2 && find_command(be16(bytes, at)) != nullptr;
+}
+
+/// Any one part of the header may be the damaged one.
+bool has_plausible_header(Bytes bytes) {
+  const bool source = has_address_at(bytes, source_at);
+  const bool destination = has_address_at(bytes, destination_at);
+  const bool control = bytes.size() > command_at && is_control(bytes[command_at]);
+  return (source && destination) || (control && (source || destination));
+}
+
+/// GoodWe has the same start mark, then two one-byte addresses and a low control code. An Eversolar
+/// frame with an address byte wrong or lost starts like that too, but goes on with a command of ours.
+bool is_goodwe(Bytes bytes) {
+  constexpr Byte last_goodwe_control = 3;
+  return bytes.size() > 4 && bytes[2] != 0 && bytes[3] != 0 && bytes[4] <= last_goodwe_control &&
+         !has_command_at(bytes, command_at) && !has_command_at(bytes, command_at - 1);
+}
+
+/// 1 for a master's address, -1 for a device's, and 0 for neither.
+int side_at(Bytes bytes, std::size_t at) {
+  if (bytes.size() < at + 2) return 0;
+  return (bytes[at] != 0 ? 1 : 0) - (bytes[at + 1] != 0 ? 1 : 0);
+}
+
+/// The addresses go first: the vendor does not say that the reply to a write sets the reply bit.
+Direction direction_of(Bytes bytes) {
+  const int lean = side_at(bytes, source_at) - side_at(bytes, destination_at);
+  if (lean != 0) return lean > 0 ? Direction::request : Direction::reply;
+  if (bytes.size() < command_at + 2) return Direction::unknown;
+  return (be16(bytes, command_at) & reply_bit) != 0 ? Direction::reply : Direction::request;
+}
+
+void identify_request(Frame& frame) {
+  if (frame.key == command::offline_query) {
+    frame.expects = Expects::several;
+  } else if (frame.key == command::reconnect || frame.key == command::reregister) {
+    frame.expects = Expects::nothing;
+  } else if (frame.key == command::assign_address) {
+    if (!frame.good()) return;
+    // It goes to everyone, but one device takes it, and answers from the new address.
+    const Bytes data = data_of(frame.bytes);
+    frame.malformed = frame.malformed || data.size() < 2 || !is_device_address(data.back());
+    if (frame.malformed) return;
+    frame.device = data.back();
+    frame.group = false;
+  } else if (frame.group) {
+    frame.expects = Expects::maybe;
+  }
+}
+
+/// Of a good reply.
+void identify_reply(Frame& frame) {
+  const Bytes data = data_of(frame.bytes);
+  const Byte control = frame.bytes[command_at];
+  const bool answered = data.size() == 1 && control != control::read && frame.key != command::offline_query;
+  if (answered &&
+      (data[0] == answer::refused || (data[0] == answer::bad_request && control == control::write))) {
+    frame.error = data[0];
+  }
+  const bool has_words = frame.key == command::read_live_data || frame.key == command::read_settings ||
+                         frame.key == command::read_fixed_data;
+  frame.malformed = frame.malformed || (has_words && data.size() % 2 != 0);
+  frame.tells_identity = (frame.key == command::read_id && data.size() >= solax_id_size) ||
+                         (frame.key == command::offline_query && data.size() >= solax_serial_size);
+}
+
+void attach(Frame& frame, Choice choice) {
+  if (choice.layout == nullptr) return;
+  frame.context = Context::of(*choice.layout);
+  frame.assumed = choice.assumed;
+  frame.tells_power = choice.layout->tells_power();
+}
+
+}  // namespace
+
+Match EversolarTracker::match(const Window& window) const {
+  const Bytes bytes = window.bytes;
+  if (bytes[0] != start_mark[0] || (bytes.size() > 1 && bytes[1] != start_mark[1])) return Match::none();
+  if (bytes.size() < header_size && !window.final) return Match::more();
+  if (is_goodwe(bytes)) return Match::none();
+
+  const std::size_t summed = header_size + (bytes.size() < header_size ? 0 : bytes[length_at]);
+  const std::size_t size = summed + sum_size;
+  if (bytes.size() < size) return Match::incomplete(window, has_plausible_header(bytes));
+  if (sum16(bytes.first(summed)) == be16(bytes, summed)) return Match::good(size);
+  return Match::bad_checksum(size, has_plausible_header(bytes));
+}
+
+void EversolarTracker::identify(Frame& frame, const Request* /*pending*/) const {
+  const Bytes bytes = frame.bytes;
+  const Direction direction = direction_of(bytes);
+  if (direction == Direction::unknown) return;
+  frame.direction = direction;
+
+  const bool request = direction == Direction::request;
+  const std::size_t master_at = request ? source_at : destination_at;
+  const std::size_t device_at = (request ? destination_at : source_at) + 1;
+  // SolaX's master may send from 00 00, which names no master.
+  if (bytes.size() > master_at && bytes[master_at] != 0) frame.master = bytes[master_at];
+  if (bytes.size() > device_at) {
+    frame.device = bytes[device_at];
+    frame.group = !is_device_address(bytes[device_at]);
+  }
+  if (bytes.size() < command_at + 2) return;
+
+  frame.key = command_of(bytes);
+  frame.malformed = bytes[master_at + 1] != 0 || bytes[device_at - 1] != 0;
+  if (request) {
+    identify_request(frame);
+  } else if (frame.good()) {
+    identify_reply(frame);
+  }
+}
+
+void EversolarTracker::follow(Frame& frame) {
+  if (!frame.good() || frame.malformed) return;
+  Device& device = devices_[*frame.device];
+  if (model_of(device) == Model::solax) frame.context = Context::of(raw_solax_layout);
+  if (frame.direction == Direction::request) {
+    follow_request(frame, device);
+  } else {
+    follow_reply(frame, device);
+  }
+}
+
+// Once an address is given anew, another inverter with another description may stand behind it.
+void EversolarTracker::follow_request(const Frame& frame, Device& device) {
+  if (frame.key == command::assign_address) {
+    const bool solax = data_of(frame.bytes).size() == solax_serial_size + 1;
+    device = {.model = solax ? Model::solax : Model::eversolar};
+  } else if (frame.key == command::reregister) {
+    for (auto& [address, each] : devices_) each = {};
+  }
+}
+
+void EversolarTracker::follow_reply(Frame& frame, Device& device) const {
+  const Bytes data = data_of(frame.bytes);
+  switch (frame.key) {
+    case command::assign_address:
+      // The assignment itself may have been missed.
+      if (frame.request_bytes.empty()) device = {};
+      break;
+    case command::read_id:
+      if (data.size() == solax_id_size) device.model = Model::solax;
+      if (data.size() >= id_size) device.model = Model::eversolar;
+      break;
+    case command::read_description: device.live = Layout{data, 0}; break;
+    case command::read_settings_description: device.settings = Layout{data, settings_base}; break;
+    case command::read_live_data:
+      attach(frame, choose_live_layout(model_of(device), device.live, data));
+      break;
+    case command::read_settings:
+      attach(frame, choose_settings_layout(model_of(device), device.settings, data));
+      break;
+    case command::read_fixed_data: attach(frame, choose_fixed_layout(data)); break;
+    default: break;
+  }
+}
+
+Model EversolarTracker::model_of(const Device& device) const {
+  return given_model_ != Model::unknown ? given_model_ : device.model;
+}
+
+}  // namespace tap485::eversolar

@@ -1,0 +1,69 @@
+// Eversolar on the wire:  AA 55 | source 2 | destination 2 | control | function | length | data | sum 2
+//
+// A master's address is XX 00 and a device's 00 XX. The sum runs from AA on. It is big-endian like
+// every word, whatever the vendor's document says.
+//
+//   AA 55 01 00 00 10 11 02 00 01 23         master 1 asks device 16 for its live data
+//   AA 55 00 F8 01 00 10 81 01 06 02 90      device 248 confirms its new address
+#pragma once
+
+#include <array>
+
+#include "decode/checksum.hpp"
+
+namespace tap485::eversolar {
+
+inline constexpr std::array<Byte, 2> start_mark{0xAA, 0x55};
+inline constexpr std::size_t source_at = 2;
+inline constexpr std::size_t destination_at = 4;
+inline constexpr std::size_t command_at = 6;
+inline constexpr std::size_t length_at = 8;
+inline constexpr std::size_t header_size = 9;
+inline constexpr std::size_t sum_size = 2;
+
+/// The vendor's own master, and so ours.
+inline constexpr Byte usual_master = 1;
+/// A device without an address uses 0, or 255 if it is a SolaX.
+inline constexpr Byte first_address = 1;
+inline constexpr Byte last_address = 254;
+
+inline constexpr std::size_t serial_size = 16;
+inline constexpr std::size_t solax_serial_size = 14;
+inline constexpr std::size_t id_size = 64;
+inline constexpr std::size_t solax_id_size = 58;
+
+/// The control code in the high byte, and the function code in the low one.
+using CommandCode = std::uint16_t;
+inline constexpr CommandCode reply_bit = 0x80;
+
+constexpr bool is_device_address(Byte address) { return address >= first_address && address <= last_address; }
+
+/// Of a frame that is long enough to have one; the same in a request and its reply.
+constexpr CommandCode command_of(Bytes frame) {
+  return static_cast<CommandCode>(be16(frame, command_at) & ~reply_bit);
+}
+
+/// Of a whole frame.
+constexpr Bytes data_of(Bytes frame) { return frame.subspan(header_size, frame[length_at]); }
+
+inline ByteVector make_frame(unsigned source, unsigned destination, unsigned command, Bytes data) {
+  ByteVector frame{start_mark.begin(), start_mark.end()};
+  append_be(frame, source, 2);
+  append_be(frame, destination, 2);
+  append_be(frame, command, 2);
+  append_be(frame, data.size(), 1);
+  append(frame, data);
+  append_be(frame, sum16(frame), sum_size);
+  return frame;
+}
+
+inline ByteVector make_request(Byte device, CommandCode command, Bytes data = {},
+                               Byte master = usual_master) {
+  return make_frame(master << 8, device, command, data);
+}
+
+inline ByteVector make_reply(Byte device, CommandCode command, Bytes data, Byte master = usual_master) {
+  return make_frame(device, master << 8, command | reply_bit, data);
+}
+
+}  // namespace tap485::eversolar
