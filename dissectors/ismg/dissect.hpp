@@ -1,0 +1,10 @@
+// Takes an ISMG frame apart.
+#pragma once
+
+#include "decode/dissection.hpp"
+
+namespace tap485::ismg {
+
+void dissect_frame(const Frame& frame, Dissection& out);
+
+}  // namespace tap485::ismg

@@ -1,0 +1,48 @@
+#include "dissectors/ismg/joiner.hpp"
+
+namespace tap485::ismg {
+namespace {
+
+/// Pieces further apart than this belong to different rounds.
+constexpr Duration longest_wait = 60s;
+
+}  // namespace
+
+void Joiner::take(Range range, Bytes data, std::optional<Time> time, ReadContext& context) {
+  ++replies_;
+  const Parameter* first = find_parameter(context.model, range.first);
+  const Parameter* last = find_parameter(context.model, range.end() - 1);
+  const auto is_cut = [range](const Parameter* parameter) {
+    return parameter != nullptr && (parameter->address < range.first || parameter->end() > range.end());
+  };
+  if (is_cut(first)) context.joined[0] = add(*first, range, data, time);
+  if (is_cut(last) && last != first) context.joined[1] = add(*last, range, data, time);
+}
+
+// A master that reads backwards does so in one go. A later word from longer ago is left over from
+// the round in which the capture began, or in which a reply was lost.
+bool Joiner::goes_on(const Pieces& pieces, unsigned arriving, std::optional<Time> time) const {
+  if (time && pieces.time && std::chrono::abs(*time - *pieces.time) > longest_wait) return false;
+  if (arriving > pieces.held) return true;
+  return (arriving & pieces.held) == 0 && pieces.reply + 1 == replies_;
+}
+
+ReadContext::Joined Joiner::add(const Parameter& parameter, Range range, Bytes data,
+                                std::optional<Time> time) {
+  Pieces& pieces = pieces_[parameter.address];
+  unsigned arriving = 0;
+  for (std::size_t at = std::max<std::size_t>(parameter.address, range.first);
+       at < std::min(parameter.end(), range.end()); ++at) {
+    pieces.words[at - parameter.address] = be16(data, 2 * (at - range.first));
+    arriving |= 1U << (at - parameter.address);
+  }
+  pieces.held = arriving | (goes_on(pieces, arriving, time) ? pieces.held : 0);
+  pieces.reply = replies_;
+  pieces.time = time;
+
+  if (pieces.held != (1U << parameter.words()) - 1) return {};
+  pieces.held = 0;
+  return {parameter.address, pieces.words};
+}
+
+}  // namespace tap485::ismg

@@ -1,0 +1,53 @@
+// Joins the values that a master reads a piece at a time, such as the two words of an energy.
+#pragma once
+
+#include <map>
+
+#include "decode/time.hpp"
+#include "dissectors/ismg/registers.hpp"
+#include "dissectors/ismg/wire.hpp"
+
+namespace tap485::ismg {
+
+using Words = std::array<std::uint16_t, longest_value>;
+
+/// The context of a frame.
+struct ReadContext {
+  struct Joined {
+    /// 0, which is no register, where there is none.
+    std::uint16_t address = 0;
+    Words words{};
+  };
+
+  /// The values that this reply completes: one that its first word belongs to, and one for its last.
+  std::array<Joined, 2> joined;
+  Model model = Model::split_phase;
+  /// Fills the struct, so that equal contexts have equal bytes.
+  Byte unused = 0;
+};
+
+/// Keeps the pieces of one device. Each piece is used once: an old low word beside a new high word
+/// would be 1000 kWh off.
+class Joiner {
+ public:
+  /// `data` holds the registers of `range`. Fills in context.joined.
+  void take(Range range, Bytes data, std::optional<Time> time, ReadContext& context);
+
+ private:
+  struct Pieces {
+    Words words{};
+    /// A bit for each word that is there.
+    unsigned held = 0;
+    /// When the last piece came.
+    std::uint64_t reply = 0;
+    std::optional<Time> time;
+  };
+
+  bool goes_on(const Pieces& pieces, unsigned arriving, std::optional<Time> time) const;
+  ReadContext::Joined add(const Parameter& parameter, Range range, Bytes data, std::optional<Time> time);
+
+  std::map<std::size_t, Pieces> pieces_;
+  std::uint64_t replies_ = 0;
+};
+
+}  // namespace tap485::ismg
