@@ -1,0 +1,90 @@
+// Puts the decoder behind the installed header, so that everything else stays free to change.
+#include <stdexcept>
+
+#include "decode/decoder.hpp"
+#include "dissectors/registry.hpp"
+#include "tap485/tap485.hpp"
+
+namespace tap485::api {
+namespace {
+
+DecoderOptions checked(const Options& options) {
+  DecoderOptions result{.protocols = all_protocols(), .model = options.model, .baud = options.baud,
+                        .mode = parse_mode(options.mode), .latency = options.latency};
+  if (!result.mode) throw std::invalid_argument("the mode must be like 8N1, not '" + options.mode + "'");
+  if (!options.protocol.empty()) {
+    const Protocol* protocol = find_protocol(options.protocol);
+    if (protocol == nullptr) throw std::invalid_argument("there is no protocol '" + options.protocol + "'");
+    result.protocols = {protocol};
+  }
+  const auto has_model = [&](const Protocol* each) { return each->has_model(options.model); };
+  if (!options.model.empty() && std::ranges::none_of(result.protocols, has_model)) {
+    throw std::invalid_argument("there is no model '" + options.model + "'");
+  }
+  return result;
+}
+
+Frame published(const tap485::Frame& frame) {
+  const Dissection dissection = dissect(frame);
+  Frame result{.number = frame.number,
+               .time = frame.place.time(),
+               .protocol = std::string{frame.protocol->name()},
+               .direction = std::string{to_string(frame.direction)},
+               .device = device_name(frame),
+               .message = dissection.message,
+               .bytes = {frame.bytes.begin(), frame.bytes.end()},
+               .checksum = std::string{to_string(frame.checksum)},
+               .assumed = dissection.assumed};
+  if (frame.request != 0) result.request = frame.request;
+  if (frame.reply_time) result.reply_time = frame.reply_time->estimate;
+  for (const tap485::Reading& reading : dissection.readings) {
+    const auto* number = std::get_if<Decimal>(&reading.value);
+    result.readings.push_back({.name = std::string{reading.quantity.name},
+                               .value = to_string(reading.value),
+                               .number = number != nullptr ? std::optional{number->to_double()} : std::nullopt,
+                               .unit = std::string{reading.quantity.unit},
+                               .text = reading.text});
+  }
+  frame.findings.for_each([&](Finding finding) { result.findings.emplace_back(to_string(finding)); });
+  return result;
+}
+
+}  // namespace
+
+class __attribute__((visibility("hidden"))) Decoder::State final : public FrameSink {
+ public:
+  State(const api::Decoder& owner, const Options& options) : decoder(checked(options), *this), owner_(owner) {}
+
+  void on_frame(const tap485::Frame& frame) override {
+    if (owner_.on_frame) owner_.on_frame(published(frame));
+  }
+  void on_noise(const Noise& noise) override {
+    if (owner_.on_noise) owner_.on_noise(noise.bytes);
+  }
+  void on_no_reply(const Request& request) override {
+    if (owner_.on_no_reply) owner_.on_no_reply(request.number);
+  }
+
+  tap485::Decoder decoder;
+
+ private:
+  const api::Decoder& owner_;
+};
+
+Decoder::Decoder(const Options& options) : state_(std::make_unique<State>(*this, options)) {}
+Decoder::~Decoder() = default;
+
+void Decoder::feed(std::span<const std::uint8_t> bytes, std::optional<Time> arrival) {
+  state_->decoder.on_read({.bytes = bytes, .time = arrival});
+}
+
+void Decoder::advance(Time now) { state_->decoder.advance(now); }
+void Decoder::finish() { state_->decoder.finish(); }
+
+std::vector<std::string> protocols() {
+  std::vector<std::string> names;
+  for (const Protocol* protocol : all_protocols()) names.emplace_back(protocol->name());
+  return names;
+}
+
+}  // namespace tap485::api

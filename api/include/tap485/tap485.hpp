@@ -1,0 +1,98 @@
+// The public interface of the tap485 library: bytes from a serial line go in, decoded frames come out.
+//
+// This is the only installed header. Source written against it keeps compiling with later versions;
+// members may be added at the end of a struct.
+#pragma once
+
+#include <chrono>
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#define TAP485_API __attribute__((visibility("default")))
+
+namespace tap485::api {
+
+using Time = std::chrono::sys_time<std::chrono::nanoseconds>;
+
+/// Names and values are those of `tap485 decode --format jsonl`, here and in Frame.
+struct Reading {
+  std::string name;
+  /// An exact decimal such as "242.9", or a text such as a serial number.
+  std::string value;
+  /// Empty for a text.
+  std::optional<double> number;
+  std::string unit;
+  /// The name of a state, or the names of fault bits.
+  std::string text;
+};
+
+struct Frame {
+  /// From 1.
+  std::uint64_t number = 0;
+  /// Of the first byte.
+  std::optional<Time> time;
+  std::string protocol;
+  /// "request", "reply" or "unknown".
+  std::string direction;
+  /// The slave, in both directions.
+  std::string device;
+  std::string message;
+  std::vector<std::uint8_t> bytes;
+  /// "ok", "bad" or "missing".
+  std::string checksum;
+  /// The number of the frame that this one answers.
+  std::optional<std::uint64_t> request;
+  std::optional<std::chrono::nanoseconds> reply_time;
+  /// The direction or the layout is a guess.
+  bool assumed = false;
+  std::vector<Reading> readings;
+  std::vector<std::string> findings;
+};
+
+struct Options {
+  /// One of protocols(); empty to tell it frame by frame.
+  std::string protocol;
+  /// The devices' family, where the frames do not tell it.
+  std::string model;
+  /// 0 for each protocol's usual rate.
+  std::uint32_t baud = 0;
+  std::string mode = "8N1";
+  /// How much later than its last byte the time of a read may be.
+  std::chrono::nanoseconds latency = std::chrono::milliseconds{16};
+};
+
+/// Decodes one bus. Each byte reaches on_frame or on_noise exactly once, in order.
+class TAP485_API Decoder {
+ public:
+  /// Throws std::invalid_argument for an unknown protocol, model or mode.
+  explicit Decoder(const Options& options = {});
+  Decoder(const Decoder&) = delete;
+  Decoder& operator=(const Decoder&) = delete;
+  ~Decoder();
+
+  /// These run inside the calls below, and must not call the decoder.
+  std::function<void(const Frame&)> on_frame;
+  std::function<void(std::span<const std::uint8_t>)> on_noise;
+  /// Gets the number of an earlier request, once it is known that nothing answered it.
+  std::function<void(std::uint64_t)> on_no_reply;
+
+  /// Takes the bytes of one read, cut anywhere. Without times there are no timing findings.
+  void feed(std::span<const std::uint8_t> bytes, std::optional<Time> arrival = std::nullopt);
+  /// On a live line: nothing has arrived up to `now`. Gives out what that silence settles.
+  void advance(Time now);
+  /// The input has ended. Gives out all that was held back.
+  void finish();
+
+ private:
+  class State;
+  std::unique_ptr<State> state_;
+};
+
+TAP485_API std::vector<std::string> protocols();
+
+}  // namespace tap485::api
