@@ -3,7 +3,11 @@ project(tap485 VERSION 1.0.0 LANGUAGES CXX
         DESCRIPTION "Sniffer, decoder and poller for the RS485 lines of solar inverters and drives")
 
 option(TAP485_PROGRAM "Build the tap485 program; without it, only the decoder library" ${PROJECT_IS_TOP_LEVEL})
-option(TAP485_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+if(PROJECT_IS_TOP_LEVEL)
+  find_package(GTest QUIET)
+endif()
+include(CMakeDependentOption)
+cmake_dependent_option(TAP485_TESTS "Build the tests" "${GTest_FOUND}" PROJECT_IS_TOP_LEVEL OFF)
 option(TAP485_BENCHMARKS "Build the benchmarks" OFF)
 option(TAP485_WERROR "Treat warnings as errors" OFF)
 set(TAP485_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
@@ -19,6 +23,7 @@ find_package(fmt REQUIRED)
 
 add_subdirectory(decode)
 add_subdirectory(dissectors)
+add_subdirectory(api)
 
 if(TAP485_PROGRAM)
   find_package(PkgConfig REQUIRED)
@@ -27,6 +32,7 @@ if(TAP485_PROGRAM)
   add_subdirectory(report)
   add_subdirectory(poll)
   add_subdirectory(cli)
+  include(cmake/Package.cmake)
 endif()
 
 if(TAP485_TESTS)

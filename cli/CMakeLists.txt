@@ -7,3 +7,14 @@ target_compile_definitions(tap485 PRIVATE TAP485_VERSION="${PROJECT_VERSION}")
 target_link_libraries(tap485 PRIVATE
   tap485_dissectors tap485_capture tap485_report tap485_poll Boost::program_options)
 set_target_properties(tap485 PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+install(TARGETS tap485)
+
+if(NOT CMAKE_CROSSCOMPILING)
+  add_custom_command(OUTPUT tap485.1 completion.bash DEPENDS tap485
+    COMMAND tap485 manual --format man > tap485.1
+    COMMAND tap485 manual --format bash > completion.bash)
+  add_custom_target(manual ALL DEPENDS tap485.1 completion.bash)
+  install(FILES ${CMAKE_CURRENT_BINARY_DIR}/tap485.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
+  install(FILES ${CMAKE_CURRENT_BINARY_DIR}/completion.bash RENAME tap485
+          DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions)
+endif()

@@ -16,8 +16,6 @@ namespace {
 
 namespace po = boost::program_options;
 
-std::string long_name(const Option& option) { return option.name.substr(0, option.name.find(',')); }
-
 po::options_description describe_options(const Command& command) {
   po::options_description description{"Options", 100, 60};
   for (const Option& option : command.options + Options{{"help,h", "", "show this help"}}) {
@@ -64,6 +62,14 @@ std::optional<Number> bounded(const std::optional<std::string>& text, std::strin
 }
 
 }  // namespace
+
+Option format_option(std::vector<std::string_view> formats) {
+  return {.name = "format",
+          .value = "NAME",
+          .help = fmt::format("{} (the default), {}", formats.front(),
+                              fmt::join(formats.begin() + 1, formats.end(), ", ")),
+          .choices = std::move(formats)};
+}
 
 Options operator+(Options first, const Options& second) {
   first.insert(first.end(), second.begin(), second.end());
@@ -134,7 +140,7 @@ Arguments parse_arguments(const Command& command, const std::vector<std::string>
   } catch (const po::unknown_option& error) {
     std::vector<std::string> names;
     names.reserve(command.options.size());
-    for (const Option& option : command.options) names.push_back("--" + long_name(option));
+    for (const Option& option : command.options) names.push_back("--" + option.long_name());
     const std::string given = error.get_option_name().substr(0, error.get_option_name().find('='));
     const std::string hint = suggestion(given, names);
     throw Error("{} has no option {}{}", command.name, given,
@@ -143,8 +149,8 @@ Arguments parse_arguments(const Command& command, const std::vector<std::string>
     throw Error("{}; see tap485 {} --help", error.what(), command.name);
   }
   for (const Option& option : command.options) {
-    if (!option.repeatable && !option.value.empty() && arguments.list(long_name(option)).size() > 1) {
-      throw Error("--{} is given more than once; keep one", long_name(option));
+    if (!option.repeatable && !option.value.empty() && arguments.list(option.long_name()).size() > 1) {
+      throw Error("--{} is given more than once; keep one", option.long_name());
     }
   }
   return arguments;

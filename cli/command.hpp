@@ -26,7 +26,16 @@ struct Option {
   std::string value;
   std::string help;
   bool repeatable = false;
+  /// What completion offers for its value, in place of file names.
+  std::vector<std::string_view> choices;
+
+  std::string long_name() const { return name.substr(0, name.find(',')); }
+  /// Empty where it has no short form.
+  std::string letter() const { return name.substr(std::min(long_name().size() + 1, name.size())); }
 };
+
+/// --format, with the default first.
+Option format_option(std::vector<std::string_view> formats);
 
 using Options = std::vector<Option>;
 

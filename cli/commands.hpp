@@ -15,5 +15,9 @@ namespace tap485::cli {
 [[gnu::weak]] Command simulate_command();
 [[gnu::weak]] Command protocols_command();
 [[gnu::weak]] Command extcap_command();
+Command manual_command();
+
+/// In the order of the help.
+std::vector<Command> all_commands();
 
 }  // namespace tap485::cli

@@ -161,7 +161,7 @@ Command decode_command() {
               "An INPUT is a capture, a text log, raw bytes, a folder of them, or - for\n"
               "standard input. Its format and the protocols are told by content.",
           .options = Options{{"hex", "BYTES", "decode these bytes in place of an input"},
-                             {"format", "NAME", "text, jsonl or csv"},
+                             format_option({"text", "jsonl", "csv"}),
                              {"verbose,v", "", "print each field beside its bytes"},
                              {"faults", "", "only frames with findings, noise and events"}} +
                      selection_options() + protocol_options() + line_options() + limit_options() +

@@ -137,7 +137,8 @@ void FrameText::on_noise(const Noise& noise) {
 }
 
 void FrameText::on_no_reply(const Request& request) {
-  write_row({.protocol = request.protocol->name(),
+  write_row({.time = request.place.time(),
+             .protocol = request.protocol->name(),
              .device = request.device ? request.protocol->device_name(*request.device) : "",
              .text = paint(yellow, fmt::format("! no_reply (to frame {})", request.number))});
 }

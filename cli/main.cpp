@@ -6,16 +6,17 @@
 #include "decode/error.hpp"
 
 namespace tap485::cli {
-namespace {
 
 std::vector<Command> all_commands() {
   std::vector<Command> commands;
   for (auto* make : {sniff_command, decode_command, report_command, convert_command, scan_command,
-                     poll_command, simulate_command, protocols_command, extcap_command}) {
+                     poll_command, simulate_command, protocols_command, extcap_command, manual_command}) {
     if (make != nullptr) commands.push_back(make());
   }
   return commands;
 }
+
+namespace {
 
 std::string overview(const std::vector<Command>& commands) {
   std::string text =

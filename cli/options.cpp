@@ -6,11 +6,13 @@
 namespace tap485::cli {
 namespace {
 
-std::string protocol_names() {
+std::vector<std::string_view> protocol_list() {
   std::vector<std::string_view> names;
   for (const Protocol* protocol : all_protocols()) names.push_back(protocol->name());
-  return fmt::format("{}", fmt::join(names, ", "));
+  return names;
 }
+
+std::string protocol_names() { return fmt::format("{}", fmt::join(protocol_list(), ", ")); }
 
 std::vector<std::string_view> models_of(Protocols protocols) {
   std::vector<std::string_view> models;
@@ -39,10 +41,11 @@ std::string lower_case(std::string text) {
 }  // namespace
 
 Options protocol_options() {
-  return {{"protocol", "NAME", protocol_names(), true},
+  return {{"protocol", "NAME", protocol_names(), true, protocol_list()},
           {"model", "NAME",
            fmt::format("the devices' family, where the frames do not tell it: {}",
-                       fmt::join(models_of(all_protocols()), ", "))}};
+                       fmt::join(models_of(all_protocols()), ", ")),
+           false, models_of(all_protocols())}};
 }
 
 Options line_options() {
@@ -60,8 +63,8 @@ Options limit_options() {
 }
 
 Options input_options() {
-  return {
-      {"input-format", "NAME", fmt::format("in place of the guess: {}", fmt::join(input_formats(), ", "))}};
+  return {{"input-format", "NAME", fmt::format("in place of the guess: {}", fmt::join(input_formats(), ", ")),
+           false, input_formats()}};
 }
 
 DecoderOptions decoder_options_from(const Arguments& arguments) {

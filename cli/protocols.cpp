@@ -110,7 +110,7 @@ Command protocols_command() {
           .description =
               "Lists the protocols that tap485 knows. With a NAME, gives that protocol's usual\nline, timing "
               "limits, fields and readings.",
-          .options = {{"format", "NAME", "text or markdown"}},
+          .options = {format_option({"text", "markdown"})},
           .examples = {"tap485 protocols", "tap485 protocols comlynx"},
           .run = run_protocols};
 }

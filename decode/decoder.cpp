@@ -53,6 +53,8 @@ class Decoder::State {
       for (auto& framer : framers_) framer->backlog().follow_clock_step(step);
       conversation_.follow_clock_step(step);
     } else {
+      // What the silence before it had settled on the live line is settled in the file too.
+      if (event.time && *event.time >= Time{} && *event.time <= latest_time) advance(*event.time);
       drain_all(Framer::Rest::excuse);
       conversation_.note_gap();
     }

@@ -90,7 +90,10 @@ void dissect(const Frame& frame, Dissection& out) {
   out.readings.clear();
   out.assumed = frame.assumed;
   frame.protocol->dissect(frame, out);
-  if (!frame.good()) out.readings.clear();
+  if (!frame.good()) {
+    out.readings.clear();
+    out.detail.clear();
+  }
   if (out.message.empty()) out.message = frame.good() ? "unknown message" : "damaged frame";
 }
 

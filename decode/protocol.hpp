@@ -77,6 +77,9 @@ class Protocol {
 
   const ProtocolInfo& info() const { return info_; }
   std::string_view name() const { return info_.name; }
+  bool has_model(std::string_view model) const {
+    return std::ranges::find(info_.models, model) != info_.models.end();
+  }
 
   /// `model` is one of info().models, or empty.
   virtual std::unique_ptr<Tracker> make_tracker(std::string_view model) const = 0;

@@ -6,10 +6,9 @@ Roster::Roster(Protocols protocols, std::string_view model) {
   entrants_.reserve(protocols.size());
   for (const Protocol* protocol : protocols) {
     const ProtocolInfo& info = protocol->info();
-    const bool knows_model = std::ranges::find(info.models, model) != info.models.end();
     Entrant& entrant = entrants_.emplace_back();
     entrant.protocol = protocol;
-    entrant.tracker = protocol->make_tracker(knows_model ? model : std::string_view{});
+    entrant.tracker = protocol->make_tracker(protocol->has_model(model) ? model : std::string_view{});
     entrant.mark_size = info.start_marks.empty() ? 0 : info.start_marks.front().size();
     if (entrants_.size() == 1 || info.usual_line.baud < slowest_line_.baud) slowest_line_ = info.usual_line;
 

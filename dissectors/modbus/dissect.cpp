@@ -169,15 +169,16 @@ void dissect_frame(const Frame& frame, Dissection& out) {
 
   if (code != code_byte.value) {
     out.annotate("exception to " + out.message);
-    if (cursor.byte(field("exception"))) out.detail = "exception " + describe(out.fields.back());
+    if (const auto exception = cursor.byte(field("exception")))
+      out.detail = fmt::format("exception {}", exception.value);
   } else if (frame.direction == Direction::reply) {
     Body{frame, cursor, out}.reply(code);
   } else {
     Body{frame, cursor, out}.request(code);
   }
   const auto rest = cursor.bytes(field("data"), cursor.left());
-  if (out.detail.empty() && !rest.bytes.empty())
-    out.detail = fmt::format("{} bytes of data", rest.bytes.size());
+  if (!rest.bytes.empty())
+    out.detail += fmt::format("{}{} bytes of data", out.detail.empty() ? "" : ", ", rest.bytes.size());
   if (has_crc) out.add(field("crc"), {body_size, crc_size}, Decimal{le16(frame.bytes, body_size)});
 }
 
