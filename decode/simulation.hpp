@@ -65,6 +65,8 @@ class Simulation {
   }
 
   std::vector<std::unique_ptr<SimulatedDevice>> devices;
+  /// Where requests carry their master's address: the same request from a master with another one.
+  ByteVector (*from_second_master)(Bytes request) = nullptr;
 };
 
 }  // namespace tap485

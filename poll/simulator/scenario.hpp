@@ -1,0 +1,73 @@
+// What is to be simulated: the devices, the master's habits, the adapter, and what is wrong.
+#pragma once
+
+#include <array>
+
+#include "decode/protocol.hpp"
+#include "decode/simulation.hpp"
+
+namespace tap485::simulator {
+
+enum class Fault : std::uint8_t {
+  swapped_wires,
+  wrong_baud,
+  missing_bias,
+  clipped_tail,
+  stuck_bit,
+  line_noise,
+  sender_checksum,
+  duplicate_address,
+  second_master,
+  silent_device,
+  slow_device,
+  echo,
+  one_direction,
+  unknown_protocol,
+};
+
+/// In the order of the enumeration. Each is the cause that a report should give for it.
+inline constexpr auto fault_names = std::to_array<std::string_view>(
+    {"swapped_wires", "wrong_baud", "missing_bias", "clipped_tail", "stuck_bit", "line_noise", "sender_checksum",
+     "duplicate_address", "second_master", "silent_device", "slow_device", "echo", "one_direction",
+     "unknown_protocol"});
+
+constexpr std::string_view to_string(Fault fault) { return fault_names[static_cast<std::size_t>(fault)]; }
+
+constexpr std::optional<Fault> parse_fault(std::string_view name) {
+  const auto found = std::ranges::find(fault_names, name);
+  if (found == fault_names.end()) return std::nullopt;
+  return static_cast<Fault>(found - fault_names.begin());
+}
+
+struct Scenario {
+  const Protocol* protocol = nullptr;
+  /// A rate of 0 stands for the protocol's usual line. The seed governs the whole bus.
+  SimulationOptions devices;
+  /// From 1971 on.
+  Time start = std::chrono::sys_days{std::chrono::June / 21 / 2025} + 11h;
+
+  /// From the start of one round of the master to that of the next, unless the round takes longer.
+  Duration interval = 1s;
+  /// The master's search for devices is heard too. Otherwise it has found them before `start`.
+  bool scan = false;
+
+  /// The adapter's latency timer; with 0, each byte is a read of its own.
+  Duration latency = default_latency;
+  /// It reports framing errors and breaks, as an FTDI does and a CH340 does not.
+  bool marks_errors = true;
+  std::string bus = "simulated";
+
+  std::vector<Fault> faults;
+  /// Which device has the faults that are a device's, from 0; by default the second, or the only one.
+  std::optional<std::size_t> faulty_device;
+  /// How long the bus is healthy first.
+  Duration faults_after{};
+  /// The shares of all replies that are never sent, and that have a bit flipped, lack a byte or are cut.
+  double drop_rate = 0;
+  double damage_rate = 0;
+
+  bool has(Fault fault) const { return std::ranges::find(faults, fault) != faults.end(); }
+  Line line() const { return devices.line.baud != 0 ? devices.line : protocol->info().usual_line; }
+};
+
+}  // namespace tap485::simulator
