@@ -90,7 +90,8 @@ void SimulatedBus::play(Cluster cluster) {
 
 void SimulatedBus::pass_to_listener(Cluster cluster) {
   const Time start = cluster.front().start;
-  if (listener_ == Listener::master && !faults_.active(Fault::echo, start)) remove_sender(cluster, Sender::master);
+  if (listener_ == Listener::master && !faults_.active(Fault::echo, start))
+    remove_sender(cluster, Sender::master);
   faults_.before_uart(cluster);
   const Uart uart = faults_.listener_uart(listener_line_, start);
   adapter_.set_line(uart.line);

@@ -21,8 +21,9 @@ std::unique_ptr<Simulation> make_devices(const Scenario& scenario) {
   std::set<DeviceId> seen;
   for (const DeviceId address : options.addresses) {
     if (seen.insert(address).second) continue;
-    throw Error("the address {} is given twice; for two devices at one address, use the fault duplicate_address",
-                protocol.device_name(address));
+    throw Error(
+        "the address {} is given twice; for two devices at one address, use the fault duplicate_address",
+        protocol.device_name(address));
   }
   return protocol.info().make_simulation(options);
 }

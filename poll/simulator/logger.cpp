@@ -112,7 +112,8 @@ class Driver {
 std::unique_ptr<Master> make_master_for(const SimulatedBus& bus) {
   const Scenario& scenario = bus.scenario();
   const auto make_master = scenario.protocol->info().make_master;
-  if (make_master == nullptr) throw Error("{} has no master; play only its devices", scenario.protocol->name());
+  if (make_master == nullptr)
+    throw Error("{} has no master; play only its devices", scenario.protocol->name());
 
   MasterOptions options{.model = scenario.devices.model, .scan_passes = 1};
   const std::vector<DeviceId> addresses = bus.addresses();
@@ -132,7 +133,8 @@ void play_logger(SimulatedBus& bus, Duration length, const Pace& pace) {
   // For each device: whether the listener has had the chance to hear who it is.
   std::map<DeviceId, bool> identified;
   const auto take_found = [&] {
-    for (const Sample& found : questions.take_found()) identified[found.device] = driver.now() > scenario.start;
+    for (const Sample& found : questions.take_found())
+      identified[found.device] = driver.now() > scenario.start;
   };
 
   if (scenario.scan) driver.wait_until(scenario.start);

@@ -1,4 +1,5 @@
-// Plays the master of a simulated bus as a data logger would, with the questions of the protocol's own Master.
+// Plays the master of a simulated bus as a data logger would, with the questions of the protocol's own
+// Master.
 #pragma once
 
 #include "poll/simulator/bus.hpp"

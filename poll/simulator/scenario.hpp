@@ -27,9 +27,9 @@ enum class Fault : std::uint8_t {
 
 /// In the order of the enumeration. Each is the cause that a report should give for it.
 inline constexpr auto fault_names = std::to_array<std::string_view>(
-    {"swapped_wires", "wrong_baud", "missing_bias", "clipped_tail", "stuck_bit", "line_noise", "sender_checksum",
-     "duplicate_address", "second_master", "silent_device", "slow_device", "echo", "one_direction",
-     "unknown_protocol"});
+    {"swapped_wires", "wrong_baud", "missing_bias", "clipped_tail", "stuck_bit", "line_noise",
+     "sender_checksum", "duplicate_address", "second_master", "silent_device", "slow_device", "echo",
+     "one_direction", "unknown_protocol"});
 
 constexpr std::string_view to_string(Fault fault) { return fault_names[static_cast<std::size_t>(fault)]; }
 
