@@ -125,9 +125,9 @@ class Body {
   void setting(CommandCode code) {
     const auto word = cursor_.take(2);
     if (!word) return;
-    const Parameter* parameter = find_parameter(static_cast<DataCode>(first_setting + (code & 0xFF)));
-    const Decimal value{be16(word.bytes, 0), parameter != nullptr ? parameter->exponent : 0};
-    const std::string unit{parameter != nullptr ? parameter->quantity.unit : "counts"};
+    const DataItem* item = find_item(static_cast<DataCode>(first_setting + (code & 0xFF)));
+    const Decimal value{be16(word.bytes, 0), item != nullptr ? item->exponent : 0};
+    const std::string unit{item != nullptr ? item->quantity.unit : "counts"};
     out_.add(field("setting"), word.extent, value, unit);
     out_.detail = fmt::format("{} {}", to_string(value), unit);
   }

@@ -64,15 +64,15 @@ bool Layout::tells_power() const {
   return std::ranges::all_of(phase_powers, [this](DataCode code) { return has(code); });
 }
 
-Quantity Layout::quantity_of(const Parameter& parameter) const {
-  const Quantity& suffixed = parameter.quantity;
-  if (!is_phase_r(parameter.code)) return suffixed;
+Quantity Layout::quantity_of(const DataItem& item) const {
+  const Quantity& suffixed = item.quantity;
+  if (!is_phase_r(item.code)) return suffixed;
   const Quantity plain{stem(suffixed.name), suffixed.unit};
-  if (parameter.code >= 0x41 && parameter.code <= 0x45) return has_several_phases() ? suffixed : plain;
+  if (item.code >= 0x41 && item.code <= 0x45) return has_several_phases() ? suffixed : plain;
 
   bool has_sibling = false;
   for (const DataCode code : codes()) {
-    const Parameter* other = is_phase_r(code) ? nullptr : find_parameter(code);
+    const DataItem* other = is_phase_r(code) ? nullptr : find_item(code);
     if (other == nullptr) continue;
     if (other->quantity.name == suffixed.name) return plain;
     has_sibling = has_sibling || stem(other->quantity.name) == plain.name;
@@ -105,9 +105,9 @@ Choice choose_fixed_layout(Bytes data) {
 
 std::vector<Quantity> word_quantities() {
   std::vector<Quantity> quantities;
-  for (const Parameter& parameter : parameters) {
-    const Quantity& quantity = parameter.quantity;
-    if (is_phase_r(parameter.code)) quantities.push_back({stem(quantity.name), quantity.unit});
+  for (const DataItem& item : data_items) {
+    const Quantity& quantity = item.quantity;
+    if (is_phase_r(item.code)) quantities.push_back({stem(quantity.name), quantity.unit});
     quantities.push_back(quantity);
   }
   return quantities;

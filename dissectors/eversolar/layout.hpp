@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "decode/bytes.hpp"
-#include "dissectors/eversolar/parameters.hpp"
+#include "dissectors/eversolar/data_items.hpp"
 
 namespace tap485::eversolar {
 
@@ -35,8 +35,8 @@ class Layout {
 
   /// Whether the words give ac_power, as one value or as the sum of three phases.
   bool tells_power() const;
-  /// Phase R's parameters lose their suffix where there is nothing to tell them from.
-  Quantity quantity_of(const Parameter& parameter) const;
+  /// Phase R's items lose their suffix where there is nothing to tell them from.
+  Quantity quantity_of(const DataItem& item) const;
 
  private:
   bool has_several_phases() const;

@@ -3,6 +3,8 @@
 
 #include "dissectors/eversolar/dissect.hpp"
 #include "dissectors/eversolar/fields.hpp"
+#include "dissectors/eversolar/master.hpp"
+#include "dissectors/eversolar/simulation.hpp"
 #include "dissectors/eversolar/tracker.hpp"
 
 namespace tap485::eversolar {
@@ -10,7 +12,7 @@ namespace {
 
 std::vector<Quantity> all_quantities() {
   std::vector<Quantity> all = word_quantities();
-  all.insert(all.end(), {quantity::model, quantity::serial_number, quantity::firmware, manufacturer});
+  all.insert(all.end(), id_quantities.begin(), id_quantities.end());
   return all;
 }
 
@@ -30,7 +32,9 @@ class Eversolar final : public Protocol {
                                 make_request(10, command::read_live_data),
                                 make_reply(16, command::assign_address, ByteVector{answer::done})},
              .fields = fields,
-             .quantities = all_quantities()}) {}
+             .quantities = all_quantities(),
+             .make_master = make_master,
+             .make_simulation = make_simulation}) {}
 
   std::unique_ptr<Tracker> make_tracker(std::string_view model) const override {
     return std::make_unique<EversolarTracker>(parse_model(model));

@@ -10,6 +10,7 @@
 #include <array>
 
 #include "decode/checksum.hpp"
+#include "decode/error.hpp"
 
 namespace tap485::eversolar {
 
@@ -36,7 +37,15 @@ inline constexpr std::size_t solax_id_size = 58;
 using CommandCode = std::uint16_t;
 inline constexpr CommandCode reply_bit = 0x80;
 
-constexpr bool is_device_address(Byte address) { return address >= first_address && address <= last_address; }
+constexpr bool is_device_address(std::uint32_t address) {
+  return address >= first_address && address <= last_address;
+}
+
+/// For an address that the user gave.
+inline Byte checked_address(std::uint32_t address) {
+  if (is_device_address(address)) return static_cast<Byte>(address);
+  throw Error("an Eversolar address is {} to {}, not {}", first_address, last_address, address);
+}
 
 /// Of a frame that is long enough to have one; the same in a request and its reply.
 constexpr CommandCode command_of(Bytes frame) {

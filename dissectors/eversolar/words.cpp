@@ -12,10 +12,10 @@ constexpr std::uint16_t not_available = 0xFFFF;
 /// Healthy inverters send this as Error H. Its meaning is unknown, but it is not eight faults.
 constexpr std::uint16_t idle_error_high = 0xFF00;
 
-std::string label_of(const Parameter& parameter, const Quantity& quantity) {
+std::string label_of(const DataItem& item, const Quantity& quantity) {
   std::string label{quantity.name};
-  if (parameter.form == Form::high || parameter.form == Form::errors_high) label += ", high word";
-  if (parameter.form == Form::low || parameter.form == Form::errors_low) label += ", low word";
+  if (item.form == Form::high || item.form == Form::errors_high) label += ", high word";
+  if (item.form == Form::low || item.form == Form::errors_low) label += ", low word";
   return label;
 }
 
@@ -34,8 +34,8 @@ class Words {
   void dissect() {
     for (std::size_t index = 0; index < size(); ++index) {
       const DataCode code = index < codes_.size() ? codes_[index] : DataCode{own_code::unknown};
-      if (const Parameter* parameter = find_parameter(code)) {
-        add_parameter(index, *parameter, layout_.quantity_of(*parameter));
+      if (const DataItem* item = find_item(code)) {
+        add_item(index, *item, layout_.quantity_of(*item));
       } else {
         add_field(field("word"), index,
                   code < own_code::unknown ? fmt::format("code 0x{:02X}", code & 0xFF) : "");
@@ -61,50 +61,50 @@ class Words {
     out_.add(word_field, extent(index), Decimal{word(index)}, std::move(note));
   }
 
-  void add_parameter(std::size_t index, const Parameter& parameter, const Quantity& quantity) {
-    switch (parameter.form) {
+  void add_item(std::size_t index, const DataItem& item, const Quantity& quantity) {
+    switch (item.form) {
       case Form::errors_high:
         add_field(field("error_high"), index,
                   word(index) == idle_error_high ? "meaning unknown, no fault" : "");
         add_set_bits(out_, field("fault"), high_fault_bits(word(index)));
         break;
-      case Form::errors_low: add_faults(index, parameter, quantity); break;
+      case Form::errors_low: add_faults(index, item, quantity); break;
       case Form::solax_errors: add_solax_faults(index, quantity); break;
       case Form::solax_errors_end: break;
-      case Form::high: add_field(field("word"), index, label_of(parameter, quantity)); break;
-      case Form::low: add_pair(index, parameter, quantity); break;
-      default: add_single(index, parameter, quantity);
+      case Form::high: add_field(field("word"), index, label_of(item, quantity)); break;
+      case Form::low: add_pair(index, item, quantity); break;
+      default: add_single(index, item, quantity);
     }
   }
 
-  void add_single(std::size_t index, const Parameter& parameter, const Quantity& quantity) {
+  void add_single(std::size_t index, const DataItem& item, const Quantity& quantity) {
     const std::uint16_t raw = word(index);
     add_field(field("word"), index,
-              label_of(parameter, quantity) + (raw == not_available ? ", not available" : ""));
+              label_of(item, quantity) + (raw == not_available ? ", not available" : ""));
 
-    const Form form = parameter.form;
+    const Form form = item.form;
     if (raw == not_available || (raw == 0 && (form == Form::trip || form == Form::trip_temperature))) return;
     const bool is_signed = form == Form::temperature || form == Form::trip_temperature;
     const std::string_view text = form == Form::mode         ? name_of(mode_names, raw)
                                   : form == Form::solax_mode ? name_of(solax_mode_names, raw)
                                                              : "";
-    out_.add_reading(quantity, extent(index),
-                     Decimal{is_signed ? sign_extend(raw, 16) : raw, parameter.exponent}, text);
+    out_.add_reading(quantity, extent(index), Decimal{is_signed ? sign_extend(raw, 16) : raw, item.exponent},
+                     text);
   }
 
-  void add_pair(std::size_t low, const Parameter& parameter, const Quantity& quantity) {
-    add_field(field("word"), low, label_of(parameter, quantity));
-    const std::optional<std::size_t> high = index_of(parameter.code - 1);
+  void add_pair(std::size_t low, const DataItem& item, const Quantity& quantity) {
+    add_field(field("word"), low, label_of(item, quantity));
+    const std::optional<std::size_t> high = index_of(item.code - 1);
     if (!high || word(*high) == not_available) return;
     out_.add_reading(quantity, extent(*high, low),
-                     Decimal{std::int64_t{word(*high)} << 16 | word(low), parameter.exponent});
+                     Decimal{std::int64_t{word(*high)} << 16 | word(low), item.exponent});
   }
 
-  void add_faults(std::size_t low, const Parameter& parameter, const Quantity& quantity) {
+  void add_faults(std::size_t low, const DataItem& item, const Quantity& quantity) {
     add_field(field("error_low"), low, word(low) == not_available ? "not available" : "");
     if (word(low) == not_available) return;
     add_set_bits(out_, field("fault"), word(low));
-    const std::optional<std::size_t> high = index_of(parameter.code - 1);
+    const std::optional<std::size_t> high = index_of(item.code - 1);
     const std::uint32_t bits = (high ? high_fault_bits(word(*high)) : 0) | word(low);
     out_.add_reading(quantity, extent(high.value_or(low), low), Decimal{bits}, bit_names(fault_names, bits));
   }
@@ -151,9 +151,9 @@ void dissect_codes(Cursor& cursor, DataCode base, Dissection& out) {
   const Layout layout{list.bytes, base};
   for (std::size_t index = 0; index < list.bytes.size(); ++index) {
     const Byte code = list.bytes[index];
-    const Parameter* parameter = find_parameter(static_cast<DataCode>(base + code));
+    const DataItem* item = find_item(static_cast<DataCode>(base + code));
     out.add(field("code"), {list.extent.offset + index, 1}, Decimal{code},
-            parameter != nullptr ? label_of(*parameter, layout.quantity_of(*parameter)) : "");
+            item != nullptr ? label_of(*item, layout.quantity_of(*item)) : "");
   }
   if (!list.bytes.empty()) out.detail = "codes " + to_spaced_hex(list.bytes);
 }

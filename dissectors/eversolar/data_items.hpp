@@ -31,6 +31,8 @@ enum : DataCode {
 };
 }
 
+constexpr bool is_setting(DataCode code) { return code >= settings_base && code < own_code::unknown; }
+
 /// The high word of a pair has the code before its low word's.
 enum class Form : std::uint8_t {
   number,
@@ -47,7 +49,7 @@ enum class Form : std::uint8_t {
   solax_errors_end,
 };
 
-struct Parameter {
+struct DataItem {
   DataCode code;
   /// As in an inverter that has all phases and inputs: see Layout::quantity_of().
   Quantity quantity;
@@ -55,7 +57,7 @@ struct Parameter {
   Form form = Form::number;
 };
 
-inline constexpr auto parameters = std::to_array<Parameter>({
+inline constexpr auto data_items = std::to_array<DataItem>({
     // The inverter as a whole.
     {0x00, quantity::temperature, -1, Form::temperature},
     {0x01, {"dc_voltage_1", "V"}, -1},
@@ -171,12 +173,12 @@ inline constexpr auto parameters = std::to_array<Parameter>({
     {own_code::solax_errors, quantity::faults, 0, Form::solax_errors},
     {own_code::solax_errors_end, quantity::faults, 0, Form::solax_errors_end},
 });
-static_assert(std::ranges::is_sorted(parameters, {}, &Parameter::code));
+static_assert(std::ranges::is_sorted(data_items, {}, &DataItem::code));
 
 /// Null for a code that no table has.
-constexpr const Parameter* find_parameter(DataCode code) {
-  const auto* found = std::ranges::lower_bound(parameters, code, {}, &Parameter::code);
-  return found != parameters.end() && found->code == code ? found : nullptr;
+constexpr const DataItem* find_item(DataCode code) {
+  const auto* found = std::ranges::lower_bound(data_items, code, {}, &DataItem::code);
+  return found != data_items.end() && found->code == code ? found : nullptr;
 }
 
 }  // namespace tap485::eversolar
