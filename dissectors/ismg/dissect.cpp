@@ -12,8 +12,8 @@ namespace {
 
 constexpr std::array fault_fields{&field("fault_1"), &field("fault_2"), &field("fault_3"), &field("fault_4")};
 
-const Field& fault_field(const Parameter& parameter) {
-  return *fault_fields[parameter.address - address::first_faults];
+const Field& fault_field(const Variable& variable) {
+  return *fault_fields[variable.address - address::first_faults];
 }
 
 std::string serial_number(std::uint64_t model, std::uint64_t month, std::uint64_t running) {
@@ -21,10 +21,10 @@ std::string serial_number(std::uint64_t model, std::uint64_t month, std::uint64_
 }
 
 /// Empty where the words give no reading.
-std::optional<Value> value_of(const Parameter& parameter, const Words& words) {
-  switch (parameter.form) {
+std::optional<Value> value_of(const Variable& variable, const Words& words) {
+  switch (variable.form) {
     case Form::raw: return std::nullopt;
-    case Form::temperature: return Decimal{sign_extend(words[0], 16), parameter.exponent};
+    case Form::temperature: return Decimal{sign_extend(words[0], 16), variable.exponent};
     case Form::baud_rate:
       if (words[0] >= baud_rates.size()) return std::nullopt;
       return Decimal{baud_rates[words[0]]};
@@ -39,13 +39,13 @@ std::optional<Value> value_of(const Parameter& parameter, const Words& words) {
       if (text.empty()) return std::nullopt;
       return text;
     }
-    default: return Decimal{words[0], parameter.exponent};
+    default: return Decimal{words[0], variable.exponent};
   }
 }
 
-std::string text_of(const Parameter& parameter, std::uint16_t word) {
-  if (parameter.form == Form::state) return std::string{name_of(state_names, word)};
-  return parameter.form == Form::faults ? bit_names(fault_field(parameter).names, word) : "";
+std::string text_of(const Variable& variable, std::uint16_t word) {
+  if (variable.form == Form::state) return std::string{name_of(state_names, word)};
+  return variable.form == Form::faults ? bit_names(fault_field(variable).names, word) : "";
 }
 
 /// Dissects what stands between the function code and the CRC. What it leaves is shown as bytes.
@@ -70,11 +70,10 @@ class Body {
 
  private:
   std::string label_of(std::size_t at) const {
-    const Parameter* parameter = find_parameter(context_.model, at);
-    if (parameter == nullptr) return {};
-    if (parameter->words() == 1) return std::string{parameter->label};
-    return fmt::format("{}, word {} of {}", parameter->label, at - parameter->address + 1,
-                       parameter->words());
+    const Variable* variable = find_variable(context_.model, at);
+    if (variable == nullptr) return {};
+    if (variable->words() == 1) return std::string{variable->label};
+    return fmt::format("{}, word {} of {}", variable->label, at - variable->address + 1, variable->words());
   }
 
   std::size_t register_address() {
@@ -113,31 +112,31 @@ class Body {
 
   /// Adds to the word just recorded, and gives the reading once its last word in this frame is reached.
   void explain(std::size_t at, std::uint16_t word, Range range, const Cursor::Taken& data) {
-    const Parameter* parameter = find_parameter(context_.model, at);
-    out_.annotate(fmt::format("0x{:02X}{}{}", at, parameter != nullptr ? " " : "", label_of(at)));
-    if (parameter == nullptr) return;
+    const Variable* variable = find_variable(context_.model, at);
+    out_.annotate(fmt::format("0x{:02X}{}{}", at, variable != nullptr ? " " : "", label_of(at)));
+    if (variable == nullptr) return;
     const Extent extent = out_.fields.back().extent;
-    if (parameter->form == Form::state) out_.add_part(field("state"), word);
-    if (parameter->form == Form::faults) add_set_bits(out_, fault_field(*parameter), word);
+    if (variable->form == Form::state) out_.add_part(field("state"), word);
+    if (variable->form == Form::faults) add_set_bits(out_, fault_field(*variable), word);
     if (at == address::serial) out_.add_reading(quantity::model, extent, std::to_string(word));
-    if (at + 1 != std::min(parameter->end(), range.end())) return;
+    if (at + 1 != std::min(variable->end(), range.end())) return;
 
-    const std::optional<Words> words = words_of(*parameter, range, data.bytes);
-    std::optional<Value> value = words ? value_of(*parameter, *words) : std::nullopt;
+    const std::optional<Words> words = words_of(*variable, range, data.bytes);
+    std::optional<Value> value = words ? value_of(*variable, *words) : std::nullopt;
     if (!value) return;
-    const std::size_t size = 2 * (at + 1 - std::max<std::size_t>(parameter->address, range.first));
-    out_.add_reading(parameter->quantity, {extent.end() - size, size}, std::move(*value),
-                     text_of(*parameter, word));
+    const std::size_t size = 2 * (at + 1 - std::max<std::size_t>(variable->address, range.first));
+    out_.add_reading(variable->quantity, {extent.end() - size, size}, std::move(*value),
+                     text_of(*variable, word));
   }
 
-  std::optional<Words> words_of(const Parameter& parameter, Range range, Bytes data) const {
+  std::optional<Words> words_of(const Variable& variable, Range range, Bytes data) const {
     for (const ReadContext::Joined& joined : context_.joined) {
-      if (joined.address == parameter.address) return joined.words;
+      if (joined.address == variable.address) return joined.words;
     }
-    if (parameter.address < range.first || parameter.end() > range.end()) return std::nullopt;
+    if (variable.address < range.first || variable.end() > range.end()) return std::nullopt;
     Words words{};
-    for (std::size_t index = 0; index < parameter.words(); ++index) {
-      words[index] = be16(data, 2 * (parameter.address - range.first + index));
+    for (std::size_t index = 0; index < variable.words(); ++index) {
+      words[index] = be16(data, 2 * (variable.address - range.first + index));
     }
     return words;
   }
@@ -156,12 +155,12 @@ class Body {
 
   std::string meaning_of(std::size_t at, const Cursor::Taken& value) const {
     if (at == address::start_stop) return value.value == 0 ? "stop" : "start";
-    const Parameter* parameter = find_parameter(context_.model, at);
-    if (parameter == nullptr) return {};
-    if (parameter->form == Form::name) return '"' + wire_text(value.bytes) + '"';
-    if (parameter->words() > 1) return {};
-    const std::optional<Value> scaled = value_of(*parameter, {be16(value.bytes, 0)});
-    return scaled ? describe(Reading{parameter->quantity, *scaled}) : "";
+    const Variable* variable = find_variable(context_.model, at);
+    if (variable == nullptr) return {};
+    if (variable->form == Form::name) return '"' + wire_text(value.bytes) + '"';
+    if (variable->words() > 1) return {};
+    const std::optional<Value> scaled = value_of(*variable, {be16(value.bytes, 0)});
+    return scaled ? describe(Reading{variable->quantity, *scaled}) : "";
   }
 
   void set_address() {

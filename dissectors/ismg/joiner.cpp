@@ -10,10 +10,10 @@ constexpr Duration longest_wait = 60s;
 
 void Joiner::take(Range range, Bytes data, std::optional<Time> time, ReadContext& context) {
   ++replies_;
-  const Parameter* first = find_parameter(context.model, range.first);
-  const Parameter* last = find_parameter(context.model, range.end() - 1);
-  const auto is_cut = [range](const Parameter* parameter) {
-    return parameter != nullptr && (parameter->address < range.first || parameter->end() > range.end());
+  const Variable* first = find_variable(context.model, range.first);
+  const Variable* last = find_variable(context.model, range.end() - 1);
+  const auto is_cut = [range](const Variable* variable) {
+    return variable != nullptr && (variable->address < range.first || variable->end() > range.end());
   };
   if (is_cut(first)) context.joined[0] = add(*first, range, data, time);
   if (is_cut(last) && last != first) context.joined[1] = add(*last, range, data, time);
@@ -27,22 +27,21 @@ bool Joiner::goes_on(const Pieces& pieces, unsigned arriving, std::optional<Time
   return (arriving & pieces.held) == 0 && pieces.reply + 1 == replies_;
 }
 
-ReadContext::Joined Joiner::add(const Parameter& parameter, Range range, Bytes data,
-                                std::optional<Time> time) {
-  Pieces& pieces = pieces_[parameter.address];
+ReadContext::Joined Joiner::add(const Variable& variable, Range range, Bytes data, std::optional<Time> time) {
+  Pieces& pieces = pieces_[variable.address];
   unsigned arriving = 0;
-  for (std::size_t at = std::max<std::size_t>(parameter.address, range.first);
-       at < std::min(parameter.end(), range.end()); ++at) {
-    pieces.words[at - parameter.address] = be16(data, 2 * (at - range.first));
-    arriving |= 1U << (at - parameter.address);
+  for (std::size_t at = std::max<std::size_t>(variable.address, range.first);
+       at < std::min(variable.end(), range.end()); ++at) {
+    pieces.words[at - variable.address] = be16(data, 2 * (at - range.first));
+    arriving |= 1U << (at - variable.address);
   }
   pieces.held = arriving | (goes_on(pieces, arriving, time) ? pieces.held : 0);
   pieces.reply = replies_;
   pieces.time = time;
 
-  if (pieces.held != (1U << parameter.words()) - 1) return {};
+  if (pieces.held != (1U << variable.words()) - 1) return {};
   pieces.held = 0;
-  return {parameter.address, pieces.words};
+  return {variable.address, pieces.words};
 }
 
 }  // namespace tap485::ismg

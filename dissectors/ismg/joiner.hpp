@@ -44,7 +44,7 @@ class Joiner {
   };
 
   bool goes_on(const Pieces& pieces, unsigned arriving, std::optional<Time> time) const;
-  ReadContext::Joined add(const Parameter& parameter, Range range, Bytes data, std::optional<Time> time);
+  ReadContext::Joined add(const Variable& variable, Range range, Bytes data, std::optional<Time> time);
 
   std::map<std::size_t, Pieces> pieces_;
   std::uint64_t replies_ = 0;

@@ -3,6 +3,8 @@
 
 #include "dissectors/ismg/dissect.hpp"
 #include "dissectors/ismg/fields.hpp"
+#include "dissectors/ismg/master.hpp"
+#include "dissectors/ismg/simulation.hpp"
 #include "dissectors/ismg/tracker.hpp"
 
 namespace tap485::ismg {
@@ -10,8 +12,8 @@ namespace {
 
 std::vector<Quantity> all_quantities() {
   std::vector<Quantity> all;
-  for (const auto rows : {std::span<const Parameter>{parameters}, {multi_input_parameters}}) {
-    for (const Parameter& row : rows) {
+  for (const auto rows : {std::span<const Variable>{variables}, {multi_input_variables}}) {
+    for (const Variable& row : rows) {
       if (row.form != Form::raw) all.push_back(row.quantity);
     }
   }
@@ -31,7 +33,9 @@ class Ismg final : public Protocol {
                                      make_read(2, {address::state, 10}), make_read(1, {address::serial, 3}),
                                      make_read(1, {0xC0, 6})},
                   .fields = fields,
-                  .quantities = all_quantities()}) {}
+                  .quantities = all_quantities(),
+                  .make_master = make_master,
+                  .make_simulation = make_simulation}) {}
 
   std::unique_ptr<Tracker> make_tracker(std::string_view model) const override {
     return std::make_unique<IsmgTracker>(*this, parse_model(model));

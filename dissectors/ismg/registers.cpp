@@ -5,21 +5,21 @@
 namespace tap485::ismg {
 namespace {
 
-using Index = std::array<const Parameter*, address::end>;
+using Index = std::array<const Variable*, address::end>;
 
-constexpr Index with(Index index, std::span<const Parameter> rows) {
-  for (const Parameter& row : rows) {
+constexpr Index with(Index index, std::span<const Variable> rows) {
+  for (const Variable& row : rows) {
     for (std::size_t at = row.address; at < row.end(); ++at) index[at] = &row;
   }
   return index;
 }
 
-constexpr Index split_phase_index = with({}, parameters);
-constexpr Index multi_input_index = with(split_phase_index, multi_input_parameters);
+constexpr Index split_phase_index = with({}, variables);
+constexpr Index multi_input_index = with(split_phase_index, multi_input_variables);
 
 }  // namespace
 
-const Parameter* find_parameter(Model model, std::size_t address) {
+const Variable* find_variable(Model model, std::size_t address) {
   const Index& index = model == Model::multi_input ? multi_input_index : split_phase_index;
   return address < index.size() ? index[address] : nullptr;
 }

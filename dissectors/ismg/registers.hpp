@@ -34,7 +34,7 @@ enum class Form : std::uint8_t {
 inline constexpr std::size_t longest_value = 8;
 
 /// A value, which may take several registers.
-struct Parameter {
+struct Variable {
   std::uint16_t address;
   std::string_view label;
   Form form = Form::raw;
@@ -51,6 +51,8 @@ struct Parameter {
 namespace address {
 inline constexpr std::uint16_t bus_address = 0x13;
 inline constexpr std::uint16_t baud_rate = 0x14;
+inline constexpr std::uint16_t language = 0x15;
+inline constexpr std::uint16_t address_from_serial = 0x18;
 inline constexpr std::uint16_t brand_name = 0x67;
 inline constexpr std::uint16_t type_name = 0x6F;
 inline constexpr std::uint16_t serial_name = 0x77;
@@ -58,11 +60,13 @@ inline constexpr std::uint16_t start_stop = 0x89;
 inline constexpr std::uint16_t state = 0xB5;
 inline constexpr std::uint16_t first_faults = 0xB6;
 inline constexpr std::uint16_t ac_power = 0xC1;
+inline constexpr std::uint16_t operating_hours = 0xD1;
+inline constexpr std::uint16_t energy_today = 0xD9;
 inline constexpr std::uint16_t serial = 0x109;
 inline constexpr std::uint16_t end = 0x10F;
 }  // namespace address
 
-inline constexpr auto parameters = std::to_array<Parameter>({
+inline constexpr auto variables = std::to_array<Variable>({
     {0x01, "over-frequency trip level"},
     {0x02, "over-frequency trip cycles"},
     {0x03, "under-frequency trip level"},
@@ -80,8 +84,8 @@ inline constexpr auto parameters = std::to_array<Parameter>({
     {0x12, "machine type", Form::number, {"machine_type"}},
     {address::bus_address, "address", Form::number, {"bus_address"}},
     {address::baud_rate, "baud rate", Form::baud_rate, {"baud_rate"}},
-    {0x15, "language", Form::number, {"language"}},
-    {0x18, "take address from serial number"},
+    {address::language, "language", Form::number, {"language"}},
+    {address::address_from_serial, "take address from serial number"},
     {0x19, "relay closings", Form::counter, {"relay_closings"}},
     {0x1B, "run time, hours", Form::number, quantity::operating_hours},
     {0x1C, "run time, minutes", Form::number, {"operating_minutes", "min"}},
@@ -114,13 +118,13 @@ inline constexpr auto parameters = std::to_array<Parameter>({
     {0xCC, "output time today", Form::ticks, {"operating_hours_today", "h"}},
     {0xCE, "heat sink temperature", Form::temperature, quantity::temperature, -1},
     {0xCF, "grid impedance", Form::number, {"grid_impedance", "Ω"}, -2},
-    {0xD1, "output time, hours", Form::number, quantity::operating_hours},
+    {address::operating_hours, "output time, hours", Form::number, quantity::operating_hours},
     {0xD2, "output time, minutes", Form::number, {"operating_minutes", "min"}},
     {0xD3, "output time, seconds", Form::number, {"operating_seconds", "s"}},
     {0xD4, "relay closings", Form::counter, {"relay_closings"}},
     {0xD6, "voltage at the last trip", Form::number, {"trip_ac_voltage", "V"}, -1},
     {0xD7, "frequency at the last trip", Form::number, {"trip_ac_frequency", "Hz"}, -2},
-    {0xD9, "energy today", Form::number, quantity::energy_today, -1},
+    {address::energy_today, "energy today", Form::number, quantity::energy_today, -1},
     {0xE1, "current of input A"},
     {0xE2, "current of input B"},
     {0xE3, "current of input C"},
@@ -132,7 +136,7 @@ inline constexpr auto parameters = std::to_array<Parameter>({
 });
 
 /// These take the place of the rows above at the same addresses.
-inline constexpr auto multi_input_parameters = std::to_array<Parameter>({
+inline constexpr auto multi_input_variables = std::to_array<Variable>({
     {0x0B, "earth current trip 1"},
     {0x0C, "earth current trip 2"},
     {0xBB, "voltage of input B", Form::number, {"dc_voltage_2", "V"}, -1},
@@ -144,7 +148,7 @@ inline constexpr auto multi_input_parameters = std::to_array<Parameter>({
     {0xCA, "energy of input C", Form::energy, {"dc_energy_total_3", "kWh"}},
 });
 
-/// The parameter that a register is, or is a word of; null for a reserved or unknown register.
-const Parameter* find_parameter(Model model, std::size_t address);
+/// The variable that a register is, or is a word of; null for a reserved or unknown register.
+const Variable* find_variable(Model model, std::size_t address);
 
 }  // namespace tap485::ismg

@@ -1,0 +1,123 @@
+#include "dissectors/ismg/master.hpp"
+
+#include <map>
+
+#include "dissectors/ismg/registers.hpp"
+#include "dissectors/ismg/wire.hpp"
+
+namespace tap485::ismg {
+namespace {
+
+constexpr DeviceRange all_addresses{1, 255};
+/// The vendor's own example reads across reserved registers. A longer gap costs more than a request.
+constexpr std::size_t largest_gap = 6;
+constexpr int rounds_to_try_energy_today = 3;
+
+std::string_view group_of(const Variable& variable) {
+  if (variable.address <= address::language) return "settings";
+  if (variable.form == Form::name || variable.address >= address::serial) return "identity";
+  const bool live = variable.address >= address::state && variable.address <= address::operating_hours;
+  return live || variable.address == address::energy_today ? "live" : "history";
+}
+
+/// By the name of their reading. Of two registers with one value, the vendor documents the later.
+std::map<std::string_view, const Variable*> readable_variables(Model model) {
+  std::map<std::string_view, const Variable*> by_name;
+  for (std::size_t at = 0; at < address::end; ++at) {
+    const Variable* variable = find_variable(model, at);
+    if (variable != nullptr && variable->form != Form::raw) by_name[variable->quantity.name] = variable;
+  }
+  return by_name;
+}
+
+bool is_told_by_identify(const Variable& variable) {
+  return variable.address == address::serial || variable.address == address::type_name;
+}
+
+std::vector<Parameter> readable_parameters(Model model) {
+  std::vector<Parameter> all;
+  for (const auto& [name, variable] : readable_variables(model)) {
+    const std::string_view group = group_of(*variable);
+    all.push_back({std::string{name}, std::string{variable->quantity.unit}, std::string{group},
+                   group == "live" || is_told_by_identify(*variable)});
+  }
+  std::ranges::stable_sort(all, {}, &Parameter::group);
+  return all;
+}
+
+ByteVector request(DeviceId device, std::size_t first, std::size_t count) {
+  return make_read(static_cast<Byte>(device), {first, count});
+}
+
+ByteVector serial_request(DeviceId device) { return request(device, address::serial, 3); }
+
+class IsmgMaster final : public Master {
+ public:
+  explicit IsmgMaster(const MasterOptions& options)
+      : Master(options, readable_parameters(parse_model(options.model))) {
+    std::vector<std::uint16_t> registers;
+    for (const auto& [name, variable] : readable_variables(parse_model(options.model))) {
+      if (!wants(name) || is_told_by_identify(*variable)) continue;
+      if (variable->address == address::energy_today && options.read.empty()) continue;
+      for (std::size_t at = variable->address; at < variable->end(); ++at) {
+        registers.push_back(static_cast<std::uint16_t>(at));
+      }
+    }
+    // A round must show whether the inverter is still there.
+    if (registers.empty()) registers.push_back(address::state);
+    reads_ = plan_reads(std::move(registers), most_words, largest_gap);
+  }
+
+  Task<> scan(Bus& bus) override { return scan_range(bus, all_addresses, serial_request); }
+
+  Task<Sample> identify(Bus& bus, DeviceId device) override {
+    Sample sample{.device = device};
+    const Answer serial = co_await bus.ask(serial_request(device));
+    if (!sample.take(serial)) co_return sample;
+    // The name on the display says more than the model's number, but may be blank.
+    const Answer name = co_await bus.probe(request(device, address::type_name, longest_value));
+    if (name.good()) sample.take(name);
+    co_return sample;
+  }
+
+  Task<Sample> read(Bus& bus, DeviceId device) override {
+    Sample sample{.device = device};
+    std::vector<ByteVector> requests;
+    requests.reserve(reads_.size());
+    for (const RegisterRange range : reads_) requests.push_back(request(device, range.first, range.count));
+    co_await bus.ask_each(std::move(requests), sample);
+    if (options().read.empty() && sample.error.empty()) co_await read_energy_today(bus, sample);
+    co_return sample;
+  }
+
+ private:
+  /// The vendor's document lacks this register, so an inverter that never answers for it is not at fault.
+  Task<> read_energy_today(Bus& bus, Sample& sample) {
+    EnergyToday& known = energy_today_[sample.device];
+    if (!known.exists && known.silent_rounds == rounds_to_try_energy_today) co_return;
+    const Asking how{.probe = !known.exists};
+    const Answer answer = co_await bus.ask(request(sample.device, address::energy_today, 1), how);
+    known.exists = known.exists || answer.good();
+    if (known.exists) {
+      sample.take(answer);
+    } else {
+      ++known.silent_rounds;
+    }
+  }
+
+  struct EnergyToday {
+    bool exists = false;
+    int silent_rounds = 0;
+  };
+
+  std::vector<RegisterRange> reads_;
+  std::map<DeviceId, EnergyToday> energy_today_;
+};
+
+}  // namespace
+
+std::unique_ptr<Master> make_master(const MasterOptions& options) {
+  return std::make_unique<IsmgMaster>(options);
+}
+
+}  // namespace tap485::ismg

@@ -1,0 +1,12 @@
+// The master that finds and reads ISMG inverters.
+#pragma once
+
+#include <memory>
+
+#include "decode/master.hpp"
+
+namespace tap485::ismg {
+
+std::unique_ptr<Master> make_master(const MasterOptions& options);
+
+}  // namespace tap485::ismg

@@ -1,0 +1,10 @@
+// Simulated ISMG inverters.
+#pragma once
+
+#include "decode/simulation.hpp"
+
+namespace tap485::ismg {
+
+std::unique_ptr<Simulation> make_simulation(const SimulationOptions& options);
+
+}  // namespace tap485::ismg
