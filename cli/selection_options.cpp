@@ -50,6 +50,8 @@ std::optional<Time> parse_moment(std::string text, bool is_end) {
   return std::nullopt;
 }
 
+}  // namespace
+
 std::optional<Time> moment_option(const Arguments& arguments, std::string_view name) {
   const std::optional<std::string> text = arguments.text(name);
   if (!text) return std::nullopt;
@@ -57,8 +59,6 @@ std::optional<Time> moment_option(const Arguments& arguments, std::string_view n
   throw Error("--{} takes a time as decode shows it, such as '2026-06-21 12:30' (UTC) or 12.5, not '{}'",
               name, *text);
 }
-
-}  // namespace
 
 Options selection_options() {
   return {{"from", "TIME", "leave out what is earlier: '2026-06-21 12:30' in UTC or with a zone, or seconds"},

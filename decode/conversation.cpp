@@ -19,7 +19,12 @@ bool within_reply_limit(const Request& request, const Place& place) {
 void Conversation::take_frame(Frame& frame, Entrant& entrant, Bytes mended) {
   frame.number = ++frames_;
   identify(frame, entrant, mended);
-  if (held_.entrant != nullptr) release_copy(sequel_of(frame));
+  if (held_.entrant != nullptr) {
+    release_copy(sequel_of(frame));
+    // The copy may have answered the request that this frame was read against.
+    static_cast<Heading&>(frame) = {};
+    identify(frame, entrant, mended);
+  }
 
   if (repeats_newest(frame)) {
     if (const auto repeat = classify_repeat(*requests_.newest(), frame.place, Sequel::unknown, hints())) {

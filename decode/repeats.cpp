@@ -15,6 +15,8 @@ bool changed_sides(const Place& request, const Place& copy) {
 
 std::optional<Repeat> classify_repeat(const OpenRequest& request, const Place& copy, Sequel sequel,
                                       RepeatHints hints) {
+  if (copy.probe) return Repeat::retry;
+
   const bool timed = request.place.timed && copy.timed;
   const Interval silence = timed ? copy.start - request.place.end : Interval{};
   const Duration character = copy.line.character_time();
@@ -29,8 +31,10 @@ std::optional<Repeat> classify_repeat(const OpenRequest& request, const Place& c
   const bool seems_joined = timed && silence.estimate < character;
   const bool surely_joined = seems_joined && silence.at_most < std::max<Duration>(3 * character, 1500us);
   // A device needs a silence before it answers. A master needs more before it gives up.
-  if (hints.echoing || (seems_joined && !may_be_reply) || (other_side && !may_be_reply)) return Repeat::echo;
+  const bool echo_due = hints.echoing && (other_side || !hints.two_sided);
+  if (echo_due || (seems_joined && !may_be_reply) || (other_side && !may_be_reply)) return Repeat::echo;
   if (surely_joined && !other_side) return Repeat::echo;
+  if (hints.two_sided && !other_side) return Repeat::retry;
 
   switch (sequel) {
     case Sequel::unknown: return std::nullopt;
