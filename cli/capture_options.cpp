@@ -1,0 +1,62 @@
+#include "cli/capture_options.hpp"
+
+#include <charconv>
+
+#include "decode/error.hpp"
+
+namespace tap485::cli {
+namespace {
+
+std::uint64_t rotation_size(const std::string& text) {
+  const std::map<std::string_view, double> units{
+      {"", 1},     {"B", 1},   {"k", 1e3},  {"K", 1e3},       {"kB", 1e3},      {"KB", 1e3},     {"M", 1e6},
+      {"MB", 1e6}, {"G", 1e9}, {"GB", 1e9}, {"KiB", 1 << 10}, {"MiB", 1 << 20}, {"GiB", 1 << 30}};
+  double number = 0;
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);
+  if (const auto unit = units.find(end); error == std::errc{} && unit != units.end()) {
+    const double size = number * unit->second;
+    if (size >= 1e3 && size <= 1e15) return static_cast<std::uint64_t>(size);
+  }
+  throw Error("--rotate-size takes a size of at least 1kB, such as 500kB, 10MB or 1GiB, not '{}'", text);
+}
+
+Rotation rotation_from(const Arguments& arguments) {
+  Rotation rotation;
+  if (const auto size = arguments.text("rotate-size")) rotation.size = rotation_size(*size);
+  if (const auto period = arguments.duration("rotate-time", 1s)) {
+    if (*period < 1s) throw Error("--rotate-time takes at least a second, such as 10min, 1h or 1d");
+    rotation.period = *period;
+  }
+  rotation.keep = static_cast<std::size_t>(arguments.integer("keep", 1, 100'000).value_or(0));
+  if (rotation.keep != 0 && !rotation.enabled())
+    throw Error("--keep counts rotated files; give --rotate-size or --rotate-time too");
+  return rotation;
+}
+
+}  // namespace
+
+Options writer_options() {
+  return {{"write,w", "FILE", "the capture to write; - for standard output"},
+          {"force", "", "overwrite FILE if it exists"},
+          {"bus", "NAME", "the bus's name, under which reports group its files"}};
+}
+
+Options rotation_options() {
+  return {{"rotate-size", "SIZE", "start a new file at this size, such as 10MB"},
+          {"rotate-time", "TIME", "start a new file at each multiple of this time, such as 1h or 1d"},
+          {"keep", "N", "remove the oldest rotated files, so that N stay"}};
+}
+
+std::optional<WriterOptions> writer_options_from(const Arguments& arguments, const DecoderOptions& decoder) {
+  const Rotation rotation = rotation_from(arguments);
+  const std::optional<std::string> path = arguments.text("write");
+  if (!path && rotation.enabled()) throw Error("there is no file to rotate; give -w FILE");
+  if (!path) return std::nullopt;
+  return WriterOptions{.path = *path,
+                       .force = arguments.has("force"),
+                       .bus = arguments.text("bus").value_or(""),
+                       .decoder = decoder,
+                       .rotation = rotation};
+}
+
+}  // namespace tap485::cli
