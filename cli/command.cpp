@@ -131,8 +131,9 @@ Arguments parse_arguments(const Command& command, const std::vector<std::string>
   const po::options_description description = describe_options(command);
   Arguments arguments;
   try {
-    for (const po::option& option :
-         po::command_line_parser{words}.options(description).style(style).run().options) {
+    po::command_line_parser parser{words};
+    if (command.ignores_unknown_options) parser.allow_unregistered();
+    for (const po::option& option : parser.options(description).style(style).run().options) {
       std::string value = option.value.empty() ? "" : option.value.front();
       (option.position_key >= 0 ? arguments.operands : arguments.values[option.string_key])
           .push_back(std::move(value));

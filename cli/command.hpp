@@ -72,6 +72,8 @@ struct Command {
   /// Whole command lines.
   std::vector<std::string> examples;
   std::function<ExitStatus(const Arguments&)> run;
+  /// For a caller whose later versions pass more.
+  bool ignores_unknown_options = false;
 };
 
 /// Throws Error for an unknown option, and names the nearest known one.
