@@ -1,0 +1,10 @@
+// Takes a Fronius frame apart.
+#pragma once
+
+#include "decode/dissection.hpp"
+
+namespace tap485::fronius {
+
+void dissect_frame(const Frame& frame, Dissection& out);
+
+}  // namespace tap485::fronius

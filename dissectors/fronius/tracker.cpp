@@ -1,0 +1,171 @@
+#include "dissectors/fronius/tracker.hpp"
+
+#include "dissectors/fronius/fields.hpp"
+#include "dissectors/fronius/models.hpp"
+
+namespace tap485::fronius {
+namespace {
+
+constexpr auto known_commands = [] {
+  std::array<bool, 256> known{};
+  for (const ValueName& each : command_names) known[each.value] = true;
+  return known;
+}();
+
+bool has_plausible_header(Bytes bytes) {
+  if (bytes.size() <= option_at || name_of(option_names, bytes[option_at]).empty()) return false;
+  return bytes.size() > command_at ? known_commands[bytes[command_at]]
+                                   : bytes[option_at] != option::interface;
+}
+
+/// A UART that listens too fast hears little but 00 and 80, and half of such runs pass the sum.
+bool is_slow_line(Bytes frame) {
+  return std::ranges::all_of(frame, [](Byte byte) { return byte == 0x00 || byte == 0x80; });
+}
+
+/// Whether an order's list of inverters, which starts at `first`, shows that one of them obeyed.
+bool is_acknowledged(Bytes data, std::size_t first) {
+  return data.size() > first && std::ranges::count(data.subspan(first), obeyed) > 0;
+}
+
+bool carries_data_in_request(Byte code) {
+  return code == command::error_sending || code == command::error_forwarding ||
+         code == command::total_energy || code == command::power_control;
+}
+
+/// Unknown where the same bytes could go either way.
+Direction direction_by_structure(Byte code, Bytes data) {
+  if (code == command::error || code == command::state) return Direction::reply;
+  if (data.empty() || !known_commands[code]) return Direction::unknown;
+  switch (code) {
+    case command::error_sending: return is_acknowledged(data, 1) ? Direction::reply : Direction::unknown;
+    case command::power_control:
+      return is_acknowledged(data, control_size) ? Direction::reply : Direction::unknown;
+    case command::error_forwarding: return data.size() == 1 ? Direction::reply : Direction::request;
+    case command::total_energy: return data.size() == 1 ? Direction::unknown : Direction::reply;
+    default: return Direction::reply;
+  }
+}
+
+bool is_possible_time(Bytes data) {
+  return data.size() == 6 && data[0] >= 1 && data[0] <= 31 && data[1] >= 1 && data[1] <= 12 &&
+         data[2] <= 99 && data[3] <= 23 && data[4] <= 59 && data[5] <= 59;
+}
+
+bool is_possible(DeviceId device, Byte code, Bytes data) {
+  const std::size_t size = data.size();
+  if (size == 0) return code != command::error && code != command::state;
+  switch (code) {
+    case command::version: return size == 4 || size == 8;
+    case command::time: return is_possible_time(data);
+    case command::active_inverters: return size <= most_inverters;
+    case command::active_sensors: return size <= most_sensors;
+    case command::device_type:
+    case command::localnet_status:
+    case command::status: return size == 1;
+    case command::error_forwarding: return size <= 2;
+    case command::error: return size == 2;
+    case command::state:
+    case command::extended_status: return size == 3;
+    case command::total_energy:
+      return size == 1 || (data[0] == in_wh ? size == 10 : data[0] != in_kwh_and_wh || size == 9);
+    case command::power_control: return size >= control_size || name_of(control_names, data[0]).empty();
+    default: return size == measurement_size || find_measurement(option_of(device), code) == nullptr;
+  }
+}
+
+/// What a good reply with possible data has to tell.
+void note_content(Frame& frame, Byte code, Bytes data) {
+  const Byte kind = option_of(*frame.device);
+  if (code == command::error) frame.error = data[1];
+  frame.tells_power =
+      code == command::power && kind == option::inverter && is_valid_exponent(sign_extend(data[2], 8));
+  frame.tells_identity =
+      (code == command::device_type && data[0] != no_type) ||
+      (code == command::version && kind == option::interface && !name_of(interface_types, data[0]).empty());
+}
+
+}  // namespace
+
+Match FroniusTracker::match(const Window& window) const {
+  const Bytes bytes = window.bytes;
+  for (std::size_t at = 0; at < std::min(bytes.size(), start_mark.size()); ++at) {
+    if (bytes[at] != start_mark[at]) return Match::none();
+  }
+  if (bytes.size() <= length_at) return Match::incomplete(window, false);
+
+  // After a stray 80 the length reads as 0x80. That frame is damaged, and so yields to the one inside.
+  const std::size_t size = frame_size(bytes[length_at]);
+  if (bytes.size() < size) return Match::incomplete(window, has_plausible_header(bytes));
+  const Bytes frame = bytes.first(size);
+  if (frame[length_at] > most_data || frame.back() != checksum_for(frame)) {
+    return Match::bad_checksum(size, has_plausible_header(frame));
+  }
+  return is_slow_line(frame) ? Match::none() : Match::good(size);
+}
+
+void FroniusTracker::identify(Frame& frame, const Request* pending) const {
+  const Bytes bytes = frame.bytes;
+  if (bytes.size() > number_at) frame.device = device_id(bytes[option_at], bytes[number_at]);
+  if (bytes.size() <= command_at) {
+    if (frame.direction == Direction::unknown && bytes.size() > length_at) {
+      frame.direction = bytes[length_at] == 0 ? Direction::request : Direction::reply;
+    }
+    return;
+  }
+
+  const Byte code = bytes[command_at];
+  const Bytes data =
+      bytes.subspan(data_at, std::min(frame_size(bytes[length_at]) - 1, bytes.size()) - data_at);
+  frame.key = code != command::error ? code : data.empty() ? Heading::any_key : data[0];
+  if (const Direction direction = direction_by_structure(code, data); direction != Direction::unknown) {
+    frame.direction = direction;
+  } else {
+    settle_direction(frame, pending);
+  }
+  frame.unsolicited = code == command::state || (code == command::module_versions && !data.empty() &&
+                                                 frame.device == listing_versions_);
+  if (!frame.good()) return;
+
+  frame.malformed = !is_possible(*frame.device, code, data);
+  if (frame.direction == Direction::reply && !frame.malformed && !data.empty())
+    note_content(frame, code, data);
+}
+
+void FroniusTracker::settle_direction(Frame& frame, const Request* pending) const {
+  const bool empty = (frame.bytes[length_at] & most_data) == 0;
+  const bool awaited = pending != nullptr && pending->device == frame.device && pending->key == frame.key;
+  const bool repeats = awaited && same_bytes(pending->bytes, frame.bytes);
+
+  if (frame.direction != Direction::unknown) {
+    frame.assumed = repeats && frame.direction == Direction::reply;
+  } else if (frame.place.channel == reply_channel_) {
+    frame.direction = Direction::reply;
+  } else if (empty) {
+    // An empty reply differs from a request that had data, or another number for the interface.
+    frame.assumed = awaited && !repeats && pending->good && frame.good();
+    frame.direction = frame.assumed ? Direction::reply : Direction::request;
+  } else if (carries_data_in_request(frame.bytes[command_at])) {
+    frame.direction = Direction::request;
+  } else {
+    frame.direction = Direction::reply;
+    frame.assumed = !awaited;
+  }
+  frame.mirrored = frame.direction == Direction::request;
+}
+
+void FroniusTracker::follow(Frame& frame) {
+  if (!frame.good()) return;
+  const bool has_data = frame.bytes[length_at] != 0;
+  if (frame.direction == Direction::request) {
+    last_request_channel_ = frame.place.channel;
+  } else if (frame.request != 0 && has_data) {
+    reply_channel_.reset();
+    if (frame.place.channel != last_request_channel_) reply_channel_ = frame.place.channel;
+  }
+  if (frame.bytes[command_at] == command::module_versions) {
+    listing_versions_ = has_data ? frame.device : std::nullopt;
+  }
+}
+
+}  // namespace tap485::fronius

@@ -1,0 +1,15 @@
+// Reads the Fronius numbers that come with a power of ten.
+#pragma once
+
+#include "decode/cursor.hpp"
+#include "dissectors/fronius/measurements.hpp"
+
+namespace tap485::fronius {
+
+/// Value 2, exponent.
+void dissect_measurement(const Measurement& measurement, Cursor& cursor, Dissection& out);
+
+/// 01, Wh 8, exponent; or 02, kWh 4, exponent, Wh 2, exponent. A request ends after the first byte.
+void dissect_total_energy(Cursor& cursor, Dissection& out);
+
+}  // namespace tap485::fronius
