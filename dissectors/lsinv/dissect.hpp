@@ -1,0 +1,10 @@
+// Takes an LS INV 485 frame apart.
+#pragma once
+
+#include "decode/dissection.hpp"
+
+namespace tap485::lsinv {
+
+void dissect_frame(const Frame& frame, Dissection& out);
+
+}  // namespace tap485::lsinv

@@ -1,0 +1,19 @@
+// What earlier traffic has told of one LS drive. It travels with each frame as its context.
+#pragma once
+
+#include "dissectors/lsinv/layout.hpp"
+
+namespace tap485::lsinv {
+
+/// The common area is documented for the iG5A; other families share only part of it for sure.
+enum class Family : std::uint8_t { unknown, ig5a, s100_generation };
+
+struct Drive {
+  /// The addresses of the last X that it accepted.
+  Words list;
+  Family family = Family::unknown;
+  /// Another list was sent since, and no answer to that was heard.
+  bool list_in_doubt = false;
+};
+
+}  // namespace tap485::lsinv

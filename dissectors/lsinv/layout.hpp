@@ -1,0 +1,104 @@
+// The frame of LS INV 485 (LS BUS), spoken by the iG5A, iP5A, S100, G100 and H100 drives. All between
+// the first and the last byte is text, and numbers are in hex.
+//
+//   ENQ, ACK or NAK | station 2 | command | body | sum of station to body 2 | EOT
+//
+//   command      body of the request       of the reply      of a refusal
+//   R read       address 4, n              n words of 4      error 2
+//   W write      address 4, n, n words     n words
+//   X register   n, n addresses            nothing
+//   Y monitor    nothing                   n words
+//
+//   ENQ "1AR00092BF" EOT        station 26, two words from 0009
+//   ACK "1AR002A0BB883" EOT     4.2 A, 30.00 Hz
+#pragma once
+
+#include <array>
+
+#include "decode/checksum.hpp"
+
+namespace tap485::lsinv {
+
+inline constexpr Byte eot = 0x04;
+inline constexpr Byte enq = 0x05;
+inline constexpr Byte ack = 0x06;
+inline constexpr Byte nak = 0x15;
+
+namespace command {
+inline constexpr Byte read = 'R';
+inline constexpr Byte write = 'W';
+inline constexpr Byte register_list = 'X';
+inline constexpr Byte read_list = 'Y';
+}  // namespace command
+
+inline constexpr std::size_t station_at = 1;
+inline constexpr std::size_t command_at = 3;
+inline constexpr std::size_t body_at = 4;
+inline constexpr std::size_t sum_size = 2;
+inline constexpr std::size_t word_size = 4;
+inline constexpr std::size_t most_words = 8;
+inline constexpr std::size_t empty_frame_size = 7;
+/// A write of eight words, and all that a drive's buffer takes.
+inline constexpr std::size_t largest_frame = 44;
+
+inline constexpr Byte last_station = 250;
+inline constexpr Byte broadcast = 0xFF;
+
+constexpr bool is_start(Byte byte) { return byte == enq || byte == ack || byte == nak; }
+constexpr bool is_command(Byte byte) {
+  return byte == command::read || (byte >= command::write && byte <= command::read_list);
+}
+
+/// Up to four hex digits.
+constexpr std::optional<std::uint16_t> hex_number(Bytes text) {
+  unsigned number = 0;
+  for (const Byte character : text) {
+    const auto digit = hex_digit(character);
+    if (!digit) return std::nullopt;
+    number = number << 4 | *digit;
+  }
+  return static_cast<std::uint16_t>(number);
+}
+
+constexpr Byte hex_character(unsigned value) { return static_cast<Byte>("0123456789ABCDEF"[value & 0x0F]); }
+
+/// These three take a frame without its EOT.
+constexpr Bytes body_of(Bytes unclosed) {
+  return unclosed.first(unclosed.size() - sum_size).subspan(body_at);
+}
+constexpr std::array<Byte, sum_size> sum_for(Bytes unclosed) {
+  const Byte sum = sum8(unclosed.first(unclosed.size() - sum_size).subspan(station_at));
+  return {hex_character(sum >> 4), hex_character(sum)};
+}
+constexpr bool sum_fits(Bytes unclosed) {
+  return unclosed.size() >= empty_frame_size - 1 && same_bytes(unclosed.last(sum_size), sum_for(unclosed));
+}
+
+constexpr Bytes without_end(Bytes frame) { return frame.first(frame.size() - 1); }
+
+/// Up to eight addresses or words.
+struct Words {
+  std::array<std::uint16_t, most_words> items{};
+  std::uint16_t count = 0;
+
+  constexpr std::span<const std::uint16_t> view() const { return std::span{items}.first(count); }
+  friend constexpr bool operator==(const Words&, const Words&) = default;
+};
+
+/// Empty unless the text is one to eight whole words.
+std::optional<Words> parse_words(Bytes text);
+
+/// The addresses that a whole R, W or X request names; empty if its body is impossible.
+std::optional<Words> addresses_in(Bytes request);
+
+/// Whether a frame with this start and command can have a body of this size.
+bool is_body_size(Byte start, Byte code, std::size_t size);
+
+/// Whether the station and the body of a whole frame are as its start and command demand.
+bool is_well_formed(Bytes frame);
+
+void append_hex(ByteVector& text, unsigned value, std::size_t digits);
+ByteVector make_frame(Byte start, Byte station, Byte code, Bytes body = {});
+ByteVector read_request(Byte station, std::uint16_t address, unsigned count);
+
+}  // namespace tap485::lsinv
