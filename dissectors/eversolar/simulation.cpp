@@ -173,14 +173,22 @@ class SimulatedInverter final : public SimulatedDevice {
   std::array<std::uint16_t, 6> settings_{1500, 60, 1840, 2645, 4750, 5150};
 };
 
+/// Another make of logger has been seen with this address.
+ByteVector from_second_master(Bytes request) {
+  constexpr Byte second_master = 3;
+  return make_request(request[destination_at + 1], command_of(request), data_of(request), second_master);
+}
+
 }  // namespace
 
 std::unique_ptr<Simulation> make_simulation(const SimulationOptions& options) {
   if (options.devices > last_address) {
     throw Error("an Eversolar bus has at most {} inverters, not {}", last_address, options.devices);
   }
-  return Simulation::of(
+  auto simulation = Simulation::of(
       options, [&](std::size_t index) { return std::make_unique<SimulatedInverter>(options, index); });
+  simulation->from_second_master = from_second_master;
+  return simulation;
 }
 
 }  // namespace tap485::eversolar
