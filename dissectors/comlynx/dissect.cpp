@@ -81,7 +81,7 @@ void dissect_value(const Cursor::Taken& value, const CanMessage& reply, bool tex
 }
 
 /// "ac_power", "serial_number, part 2 of 3", "index 0x02, sub-index 0x99".
-std::string parameter_label(ParameterId id, const Parameter* parameter) {
+std::string parameter_label(ParameterId id, const ParameterInfo* parameter) {
   if (parameter == nullptr) return fmt::format("index 0x{:02X}, sub-index 0x{:02X}", id.index, id.sub_index);
   const std::optional<TextPart> part = text_part_of(*parameter);
   if (!part) return std::string{parameter->quantity.name};
@@ -94,7 +94,7 @@ std::string question_of(ParameterId id) {
 
 /// `can` is empty in a frame that is cut short, or that is not about a parameter.
 void dissect_can(Cursor& cursor, const std::optional<CanMessage>& can, const Frame& frame, Dissection& out) {
-  const Parameter* parameter = can ? find_parameter(can->id) : nullptr;
+  const ParameterInfo* parameter = can ? find_parameter(can->id) : nullptr;
   cursor.byte(field("document"));
   // The upper half of this byte is unpredictable in replies.
   if (const Cursor::Taken to = cursor.take(1)) {
@@ -125,7 +125,6 @@ void dissect_can(Cursor& cursor, const std::optional<CanMessage>& can, const Fra
   cursor.bytes(field("raw_value"), 4);
   if (!can) return;
   out.detail = question_of(can->id);
-  if (frame.error) add_detail(out, error_text(*frame.error));
   if (frame.direction == Direction::request && (can->flags & can_flag::reply_requested) == 0) {
     add_detail(out, "without the reply-requested flag");
   }
@@ -140,7 +139,6 @@ void dissect_error(Cursor& cursor, Byte type_byte, const Frame& frame, Dissectio
       out.detail = question_of(asked->id);
     }
   }
-  if (frame.error) add_detail(out, error_text(*frame.error));
 }
 
 /// Dissects up to `size` bytes of data, if that is the size that the type calls for.

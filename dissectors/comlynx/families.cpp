@@ -141,9 +141,9 @@ Family family_named(std::string_view model) {
 
 std::string_view family_title(Family family) {
   switch (family) {
-    case Family::unknown: break;
+    case Family::unknown:
+    case Family::board: break;
     case Family::ulx: return "ULX";
-    case Family::board: return "TLX, DLX, FLX or SLX";
     case Family::tlx: return "TLX";
     case Family::dlx: return "DLX";
     case Family::flx: return "FLX";

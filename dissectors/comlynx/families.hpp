@@ -35,7 +35,7 @@ inline constexpr auto models = std::to_array<Model>({
 
 /// Unknown for any other name.
 Family family_named(std::string_view model);
-/// "TLX"; for a family that is not certain, those that it may be.
+/// "TLX"; empty for a family that is not certain.
 std::string_view family_title(Family family);
 
 namespace module_id {
@@ -58,8 +58,10 @@ inline constexpr auto module_names = std::to_array<ValueName>({
     {module_id::display, "display"},
 });
 
+constexpr bool is_dc_module(Byte id) { return id >= module_id::dc1 && id <= module_id::dc3; }
+
 constexpr bool is_ulx_module(Byte id) {
-  return (id >= module_id::dc1 && id <= module_id::ac) || id == module_id::bridge || id == module_id::display;
+  return is_dc_module(id) || id == module_id::ac || id == module_id::bridge || id == module_id::display;
 }
 
 constexpr Limits limits_of(Family family, bool ping) {

@@ -13,7 +13,6 @@ inline constexpr auto message_names = std::to_array<ValueName>({
 });
 
 namespace error_code {
-inline constexpr Byte fcs = 0x01;
 inline constexpr Byte not_supported = 0x10;
 inline constexpr Byte not_carried_out = 0x11;
 inline constexpr Byte illegal_size = 0x12;
@@ -21,7 +20,7 @@ inline constexpr Byte missing_can_reply = 0xA0;
 }  // namespace error_code
 
 inline constexpr auto transmission_errors = std::to_array<ValueName>({
-    {error_code::fcs, "FCS error"},
+    {0x01, "FCS error"},
     {0x02, "framing error"},
     {0x03, "buffer overflow"},
     {0x04, "byte timeout"},

@@ -48,7 +48,7 @@ void read_heading(Frame& frame, Bytes body) {
     if (frame.group) frame.expects = Expects::several;
   } else if ((type_byte & type::error_bits) != 0) {
     const Byte code = body.size() > header_size + fcs_size ? body[header_size] : 0;
-    frame.error = static_cast<std::uint16_t>((type_byte & type::error_bits) << 8 | code);
+    frame.error = error_of(type_byte, code);
     // The inverter repeats the type as it heard it, which is not how it was sent.
     if ((type_byte & type::transmission_error) != 0) frame.key = Heading::any_key;
   } else if (can && can->failed()) {
@@ -67,7 +67,7 @@ bool is_reply_to(const Heading& reply, const Heading& request) {
 
 std::string error_text(std::uint16_t error) {
   if (error == request_failed) return "request failed";
-  const bool transmission = (error >> 8 & type::transmission_error) != 0;
+  const bool transmission = is_transmission_error(error);
   const auto code = static_cast<Byte>(error);
   const std::string_view name = name_of(transmission ? transmission_errors : application_errors, code);
   if (!name.empty()) return std::string{name};

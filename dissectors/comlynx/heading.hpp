@@ -1,12 +1,21 @@
 // What pairing and statistics need of a ComLynx frame.
 #pragma once
 
-#include "decode/frame.hpp"
+#include "dissectors/comlynx/messages.hpp"
 
 namespace tap485::comlynx {
 
 /// Heading::error holds a type's error bits above its code, or this for a CAN reply that says "failed".
 inline constexpr std::uint16_t request_failed = 0x0100;
+
+constexpr std::uint16_t error_of(Byte type_byte, Byte code) {
+  return static_cast<std::uint16_t>((type_byte & type::error_bits) << 8 | code);
+}
+
+/// The inverter did not hear the request right, so it is worth sending again.
+constexpr bool is_transmission_error(std::uint16_t error) {
+  return (error >> 8 & type::transmission_error) != 0;
+}
 
 /// `body` is unstuffed, and may be damaged and of any size.
 void read_heading(Frame& frame, Bytes body);

@@ -28,20 +28,20 @@ constexpr Quantity text_named(std::string_view name) { return {.name = name, .is
 constexpr Byte first_number_part = 0x01;
 constexpr Byte first_name_part = 0x64;
 
-constexpr auto single_parameters = std::to_array<Parameter>({
+constexpr auto single_parameters = std::to_array<ParameterInfo>({
     // Raw measured values. A DC module of a ULX reports its own PV input.
     {0x01, 0x01, ac, u32, quantity::ac_power},
     {0x01, 0x01, dc1, u32, {"dc_power_1", "W"}},
     {0x01, 0x01, dc2, u32, {"dc_power_2", "W"}},
     {0x01, 0x01, dc3, u32, {"dc_power_3", "W"}},
     {0x01, 0x02, ac | board, u32, quantity::energy_total, -3},
-    {0x01, 0x02, dc1, u32, {"energy_total_1", "kWh"}, -3},
-    {0x01, 0x02, dc2, u32, {"energy_total_2", "kWh"}, -3},
-    {0x01, 0x02, dc3, u32, {"energy_total_3", "kWh"}, -3},
+    {0x01, 0x02, dc1, u32, {"dc_energy_total_1", "kWh"}, -3},
+    {0x01, 0x02, dc2, u32, {"dc_energy_total_2", "kWh"}, -3},
+    {0x01, 0x02, dc3, u32, {"dc_energy_total_3", "kWh"}, -3},
     {0x01, 0x04, ac, u32, quantity::energy_today, -3},
-    {0x01, 0x04, dc1, u32, {"energy_today_1", "kWh"}, -3},
-    {0x01, 0x04, dc2, u32, {"energy_today_2", "kWh"}, -3},
-    {0x01, 0x04, dc3, u32, {"energy_today_3", "kWh"}, -3},
+    {0x01, 0x04, dc1, u32, {"dc_energy_today_1", "kWh"}, -3},
+    {0x01, 0x04, dc2, u32, {"dc_energy_today_2", "kWh"}, -3},
+    {0x01, 0x04, dc3, u32, {"dc_energy_today_3", "kWh"}, -3},
 
     // Smoothed measured values.
     {0x02, 0x01, bridge, u32, quantity::ac_power},
@@ -109,7 +109,7 @@ constexpr auto single_parameters = std::to_array<Parameter>({
     {0x32, 0x01, dc1, u32, text_named("firmware_1"), -2, Meaning::version},
     {0x32, 0x01, dc2, u32, text_named("firmware_2"), -2, Meaning::version},
     {0x32, 0x01, dc3, u32, text_named("firmware_3"), -2, Meaning::version},
-    {0x32, 0x01, bridge | board, u32, text_named("interface_firmware"), -2, Meaning::version},
+    {0x32, 0x01, bridge, u32, text_named("interface_firmware"), -2, Meaning::version},
     {0x32, 0x01, display, u32, text_named("display_firmware"), -2, Meaning::version},
     {0x32, 0x28, board, u32, quantity::firmware, -2, Meaning::version},
     {0x3C, 0x01, bridge | board, u32, quantity::product_number, 0, Meaning::product_part},
@@ -125,7 +125,9 @@ constexpr auto single_parameters = std::to_array<Parameter>({
     {0x47, 0x01, board, u32, {"nominal_power", "W"}},
 });
 
-constexpr unsigned order_of(const Parameter& parameter) { return parameter.index << 8 | parameter.sub_index; }
+constexpr unsigned order_of(const ParameterInfo& parameter) {
+  return parameter.index << 8 | parameter.sub_index;
+}
 static_assert(std::ranges::is_sorted(single_parameters, {}, order_of));
 
 /// The parameters above, and the two logs, which have the same periods under the same sub-indexes.
@@ -136,7 +138,7 @@ class Catalogue {
     add_log(irradiation_log_index, "irradiation", "kWh/m²", Meaning::number);
   }
 
-  std::span<const Parameter> rows() const { return rows_; }
+  std::span<const ParameterInfo> rows() const { return rows_; }
 
  private:
   void add_log(Byte index, std::string_view subject, std::string_view unit, Meaning of_years) {
@@ -147,19 +149,19 @@ class Catalogue {
       rows_.push_back({index, sub_index++, board, u32, {name, unit}, -3, meaning});
     };
 
-    sub_index = 10;
+    sub_index = log_start::days;
     for (const char* day :
          {"today", "monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"}) {
       add(day);
     }
-    sub_index = 20;
+    sub_index = log_start::weeks;
     for (const char* week : {"week", "last_week", "2_weeks_ago", "3_weeks_ago", "4_weeks_ago"}) add(week);
-    sub_index = 30;
+    sub_index = log_start::months;
     for (const char* month : {"month", "january", "february", "march", "april", "may", "june", "july",
                               "august", "september", "october", "november", "december"}) {
       add(month);
     }
-    sub_index = 50;
+    sub_index = log_start::years;
     meaning = of_years;
     add("year");
     add("last_year");
@@ -168,26 +170,38 @@ class Catalogue {
 
   /// A deque, because the rows refer to its strings.
   std::deque<std::string> names_;
-  std::vector<Parameter> rows_;
+  std::vector<ParameterInfo> rows_;
 };
 
 }  // namespace
 
-std::span<const Parameter> parameters() {
+std::span<const ParameterInfo> all_parameters() {
   static const Catalogue catalogue;
   return catalogue.rows();
 }
 
-const Parameter* find_parameter(ParameterId id) {
-  const std::span<const Parameter> all = parameters();
+const ParameterInfo* find_parameter(ParameterId id) {
+  const std::span<const ParameterInfo> all = all_parameters();
   const unsigned order = order_of({id.index, id.sub_index});
-  const Parameter* shared = nullptr;
+  const ParameterInfo* shared = nullptr;
   for (auto row = std::ranges::lower_bound(all, order, {}, order_of);
        row != all.end() && order_of(*row) == order; ++row) {
     if (row->in(id.module_id)) return &*row;
     if ((row->modules & whole_inverter) != 0) shared = &*row;
   }
   return (only(id.module_id) & whole_inverter) != 0 ? shared : nullptr;
+}
+
+bool has_parameter(Family family, const ParameterInfo& parameter) {
+  if (family == Family::ulx) return (parameter.modules & ~board) != 0;
+  if (family == Family::dlx && parameter.index == irradiation_log_index) return false;
+  const bool later_family = family == Family::flx || family == Family::slx;
+  return parameter.in(module_id::board) && !(later_family && parameter.meaning == Meaning::hardware);
+}
+
+std::size_t circuit_of(const Quantity& quantity) {
+  const char last = quantity.name.back();
+  return last >= '1' && last <= '3' ? last - '0' : 0;
 }
 
 std::optional<Decimal> number_of(const CanMessage& reply) {
@@ -211,7 +225,7 @@ std::optional<std::int64_t> code_of(const CanMessage& reply) {
   return number ? std::optional{number->digits} : std::nullopt;
 }
 
-std::optional<TextPart> text_part_of(const Parameter& parameter) {
+std::optional<TextPart> text_part_of(const ParameterInfo& parameter) {
   const auto part = [&](std::size_t text, Byte first, std::size_t count) {
     return TextPart{text, first + count - 1 - parameter.sub_index, count};
   };

@@ -29,7 +29,7 @@ enum class Meaning : std::uint8_t {
 using Modules = std::uint16_t;
 constexpr Modules only(Byte id) { return static_cast<Modules>(1U << id); }
 
-struct Parameter {
+struct ParameterInfo {
   Byte index = 0;
   Byte sub_index = 0;
   Modules modules = 0;
@@ -43,15 +43,33 @@ struct Parameter {
   bool in(Byte module) const { return (modules & only(module)) != 0; }
 };
 
+constexpr int exponent_of(const ParameterInfo& parameter, Family family) {
+  return parameter.meaning == Meaning::yearly_energy && family == Family::slx ? 0 : parameter.exponent;
+}
+
 inline constexpr Byte energy_log_index = 120;
 inline constexpr Byte irradiation_log_index = 121;
 
+/// The sub-indexes at which the periods of a log start: the current one first, then the past ones.
+namespace log_start {
+inline constexpr Byte days = 10;
+inline constexpr Byte weeks = 20;
+inline constexpr Byte months = 30;
+inline constexpr Byte years = 50;
+}  // namespace log_start
+
 /// In the order of index and sub-index.
-std::span<const Parameter> parameters();
+std::span<const ParameterInfo> all_parameters();
 
 /// Null for an unknown one. The modules that speak for the whole inverter are taken to share their
 /// parameters, since real ones answer for more than the guide lists.
-const Parameter* find_parameter(ParameterId id);
+const ParameterInfo* find_parameter(ParameterId id);
+
+/// Whether the guide gives the parameter to some module of this family.
+bool has_parameter(Family family, const ParameterInfo& parameter);
+
+/// The phase or PV input, from 1, that a quantity's name ends with; 0 for none.
+std::size_t circuit_of(const Quantity& quantity);
 
 /// The value of a reply, by its own data type. Empty for a type that is no number, and for NaN.
 std::optional<Decimal> number_of(const CanMessage& reply);
@@ -70,7 +88,7 @@ struct TextPart {
   std::size_t count = 0;
 };
 
-std::optional<TextPart> text_part_of(const Parameter& parameter);
+std::optional<TextPart> text_part_of(const ParameterInfo& parameter);
 /// A part's characters in reading order; empty where the reply's type does not fill all four bytes.
 std::optional<std::array<Byte, TextPart::size>> characters_of(const CanMessage& reply);
 

@@ -5,6 +5,8 @@
 #include "dissectors/comlynx/dissect.hpp"
 #include "dissectors/comlynx/fields.hpp"
 #include "dissectors/comlynx/heading.hpp"
+#include "dissectors/comlynx/master.hpp"
+#include "dissectors/comlynx/simulation.hpp"
 #include "dissectors/comlynx/tracker.hpp"
 
 namespace tap485::comlynx {
@@ -25,9 +27,11 @@ ProtocolInfo describe_protocol() {
                                        ping_request(usual_master, inverter),
                                        node_information_request(usual_master, inverter)},
                     .fields = fields,
-                    .quantities = {quantity::model}};
+                    .quantities = {quantity::model},
+                    .make_master = make_master,
+                    .make_simulation = make_simulation};
   for (const Model& model : models) info.models.push_back(model.name);
-  for (const Parameter& parameter : parameters()) info.quantities.push_back(parameter.quantity);
+  for (const ParameterInfo& parameter : all_parameters()) info.quantities.push_back(parameter.quantity);
   return info;
 }
 

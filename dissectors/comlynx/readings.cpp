@@ -24,7 +24,7 @@ std::string name_of_code(Meaning meaning, Family family, std::int64_t code) {
 
 }  // namespace
 
-void add_readings(const Parameter& parameter, const CanMessage& reply, const Background& background,
+void add_readings(const ParameterInfo& parameter, const CanMessage& reply, const Background& background,
                   Dissection& out) {
   const Extent extent = out.fields.back().extent;
   if (text_part_of(parameter)) {
@@ -37,8 +37,7 @@ void add_readings(const Parameter& parameter, const CanMessage& reply, const Bac
 
   const std::optional<Decimal> raw = number_of(reply);
   if (!raw) return;
-  const bool in_kwh = parameter.meaning == Meaning::yearly_energy && background.family == Family::slx;
-  const Decimal number = in_kwh ? *raw : raw->times_ten_to(parameter.exponent);
+  const Decimal number = raw->times_ten_to(exponent_of(parameter, background.family));
   if (parameter.meaning == Meaning::sensor_temperature && number.to_double() >= no_sensor) {
     out.annotate("no sensor");
     return;

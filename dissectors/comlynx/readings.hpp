@@ -7,7 +7,7 @@
 namespace tap485::comlynx {
 
 /// Adds what a successful reply says. Its value is the last field so far.
-void add_readings(const Parameter& parameter, const CanMessage& reply, const Background& background,
+void add_readings(const ParameterInfo& parameter, const CanMessage& reply, const Background& background,
                   Dissection& out);
 
 }  // namespace tap485::comlynx

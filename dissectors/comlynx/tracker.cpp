@@ -18,9 +18,8 @@ void with_body(Bytes frame, Use use) {
   }
 }
 
-}  // namespace
-
-Family family_after(Family family, const CanMessage& reply, const Parameter* parameter) {
+/// The family of an inverter that was taken for `family`, now that it has given this parameter.
+Family family_after(Family family, const CanMessage& reply, const ParameterInfo* parameter) {
   if (is_ulx_module(reply.id.module_id)) return Family::ulx;
   if (reply.id.module_id != module_id::board) return family;
   if (family == Family::unknown || family == Family::ulx) family = Family::board;
@@ -38,6 +37,8 @@ Family family_after(Family family, const CanMessage& reply, const Parameter* par
                           (meaning == Meaning::event && code_of(reply) > last_dlx_event);
   return beyond_dlx ? Family::tlx : family;
 }
+
+}  // namespace
 
 Match ComLynxTracker::match(const Window& window) const {
   return match_frame(window, window.previous == &protocol_);
@@ -68,7 +69,7 @@ void ComLynxTracker::follow(Frame& frame) {
 }
 
 void ComLynxTracker::learn(Frame& reply, Inverter& inverter, const CanMessage& can) {
-  const Parameter* parameter = find_parameter(can.id);
+  const ParameterInfo* parameter = find_parameter(can.id);
   inverter.family = family_after(inverter.family, can, parameter);
   background_ = {.family = inverter.family};
   reply.context = Context::of(background_);

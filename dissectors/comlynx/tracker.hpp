@@ -18,9 +18,6 @@ struct Background {
   JoinedText text{};
 };
 
-/// The family of an inverter that was taken for `family`, now that it has given this parameter.
-Family family_after(Family family, const CanMessage& reply, const Parameter* parameter);
-
 class ComLynxTracker final : public Tracker {
  public:
   /// An inverter is taken to be of `family` unless its replies prove otherwise.

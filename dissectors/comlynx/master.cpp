@@ -1,0 +1,242 @@
+#include "dissectors/comlynx/master.hpp"
+
+#include <map>
+
+#include "decode/error.hpp"
+#include "dissectors/comlynx/fields.hpp"
+#include "dissectors/comlynx/heading.hpp"
+#include "dissectors/comlynx/network_scan.hpp"
+#include "dissectors/comlynx/reading_plan.hpp"
+#include "dissectors/comlynx/tracker.hpp"
+
+namespace tap485::comlynx {
+namespace {
+
+/// Network 0 is the masters'.
+constexpr DeviceRange usual_addresses{make_address(1, 0, 0), make_address(14, 14, 254)};
+
+constexpr ParameterId mode_of(Byte module) { return {module, 0x0A, 0x02}; }
+constexpr ParameterId hardware_of(Byte module) { return {module, 0x1E, 0x14}; }
+constexpr ParameterId nominal_power{module_id::board, 0x47, 0x01};
+
+bool was_misheard(const Answer& answer) { return is_transmission_error(answer.frame->error.value_or(0)); }
+
+constexpr Asking as_usual{.try_again = was_misheard};
+/// For a module that the inverter may not have, or that may be asleep.
+constexpr Asking tentatively{
+    .probe = true, .timeout = limits_of(Family::ulx, false).reply, .try_again = was_misheard};
+
+Task<Answer> ask_for(Bus& bus, DeviceId device, ParameterId id, Asking how) {
+  if (how.probe) bus.expect(1);
+  return bus.ask(parameter_request(usual_master, static_cast<Address>(device), id), how);
+}
+
+ByteVector ping(DeviceId device) { return ping_request(usual_master, static_cast<Address>(device)); }
+
+std::optional<Decimal> number_in(const Answer& answer, std::string_view name) {
+  const Reading* reading = answer.dissection.reading(name);
+  return reading != nullptr ? std::optional{std::get<Decimal>(reading->value)} : std::nullopt;
+}
+
+/// "DLX 4.6 kW".
+std::string model_name(Family family, std::optional<Decimal> watts) {
+  if (!watts || watts->digits <= 0) return std::string{family_title(family)};
+  return fmt::format("{} {} kW", family_title(family), watts->times_ten_to(-3).to_double());
+}
+
+/// The product numbers of the guide's ULX examples start so. It only decides which module is asked first.
+bool looks_like_ulx(const Sample& identity) {
+  const Reading* product = identity.reading(quantity::product_number.name);
+  return product != nullptr && to_string(product->value).starts_with('A');
+}
+
+class ComLynxMaster final : public Master {
+ public:
+  explicit ComLynxMaster(const MasterOptions& options)
+      : Master(options, readable_parameters()), given_family_(family_named(options.model)) {
+    for (const DeviceId device : options.addresses) {
+      if (!is_broadcast(device)) continue;
+      throw Error("{} is a broadcast address; name one inverter, or leave out --address to scan for them",
+                  address_name(static_cast<Address>(device)));
+    }
+  }
+
+  Task<> scan(Bus& bus) override {
+    const DeviceRange range = options().range.value_or(usual_addresses);
+    const bool one_subnet = range.first >> 8 == range.last >> 8 && !is_broadcast(range.first);
+    if (!one_subnet) return scan_networks(bus, range);
+    return scan_range(bus, {range.first, (range.first | node_bits) - 1}, ping);
+  }
+
+  Task<Sample> identify(Bus& bus, DeviceId device) override {
+    Sample identity{.device = device};
+    const Answer node =
+        co_await bus.ask(node_information_request(usual_master, static_cast<Address>(device)), as_usual);
+    if (node.good() || !node.heard()) identity.take(node);
+    if (!node.heard()) co_return identity;
+    identity.answered = node.answered();
+
+    const Family family = co_await find_family(bus, identity);
+    families_[device] = family;
+    if (!identity.answered) identity.take(node);
+    if (family == Family::unknown) co_return identity;
+    co_await ask_model(bus, family, identity);
+    co_await complete_numbers(bus, family, identity);
+    co_return identity;
+  }
+
+  Task<Sample> read(Bus& bus, DeviceId device) override {
+    Sample sample{.device = device};
+    if (families_[device] == Family::unknown) {
+      const Family found = co_await find_family(bus, sample);
+      families_[device] = found;
+    }
+    const Family family = families_[device];
+    if (family == Family::unknown) {
+      sample.error =
+          sample.answered ? "neither its communication board nor its AC module answers" : "no reply";
+      co_return sample;
+    }
+
+    const std::vector<PlannedRead> plan = plan_round(family, *this, options().read);
+    if (plan.empty()) {
+      co_await check_presence(bus, family, sample);
+    } else {
+      co_await read_planned(bus, family, plan, sample);
+    }
+    co_return sample;
+  }
+
+ private:
+  Task<> scan_networks(Bus& bus, DeviceRange range) {
+    NetworkScan groups{range};
+    bool any_subnet = false;
+    std::ptrdiff_t announced = 0;
+    for (;;) {
+      const int passes = options().scan_passes > 0          ? options().scan_passes
+                         : bus.lossy() || groups.saw_loss() ? 5
+                         : any_subnet                       ? 2
+                                                            : Bus::usual_tries;
+      const auto left = static_cast<std::ptrdiff_t>(groups.left(passes));
+      bus.expect(left - announced);
+      announced = left - 1;
+      const std::optional<Address> broadcast = groups.next(passes);
+      if (!broadcast) break;
+
+      // Several inverters answer at once, so garbage counts as much as a reply.
+      const Asking once{.tries = 1, .probe = true};
+      const Answer answer = co_await bus.ask(ping(*broadcast), once);
+      const std::optional<DeviceRange> subnet = answer.heard() ? groups.note_heard() : std::nullopt;
+      if (!subnet) continue;
+      any_subnet = true;
+      co_await scan_range(bus, *subnet, ping);
+    }
+  }
+
+  /// No message names the family. Every inverter gives its mode, and the module that does so tells.
+  Task<Family> find_family(Bus& bus, Sample& sample) const {
+    const bool ulx_first =
+        given_family_ == Family::ulx || (given_family_ == Family::unknown && looks_like_ulx(sample));
+    std::array modules{module_id::board, module_id::ac};
+    if (ulx_first) std::ranges::reverse(modules);
+
+    for (const Byte module : modules) {
+      const Answer mode = co_await ask_for(bus, sample.device, mode_of(module), tentatively);
+      sample.answered = sample.answered || mode.answered();
+      if (!mode.good()) continue;
+      const Family family = mode.frame->context.get<Background>().family;
+      if (family != Family::board) co_return family;
+
+      // A low mode may be a DLX's. Every DLX has a hardware type, which a TLX from 2.10 on refuses.
+      const Answer hardware = co_await ask_for(bus, sample.device, hardware_of(module), tentatively);
+      const bool dlx = hardware.good() && hardware.frame->context.get<Background>().family == Family::dlx;
+      co_return dlx ? Family::dlx : Family::tlx;
+    }
+    co_return Family::unknown;
+  }
+
+  static Task<> ask_model(Bus& bus, Family family, Sample& identity) {
+    const ParameterId id = family == Family::ulx ? hardware_of(module_id::ac) : nominal_power;
+    const Answer answer = co_await ask_for(bus, identity.device, id, as_usual);
+    const Reading* model = answer.dissection.reading(quantity::model.name);
+    const std::string name =
+        model != nullptr ? to_string(model->value) : model_name(family, number_in(answer, "nominal_power"));
+    identity.add({.quantity = quantity::model, .value = name});
+  }
+
+  /// Asks part by part for the numbers that node information has not given. It has room for only 11
+  /// of a DLX's 12 digits.
+  static Task<> complete_numbers(Bus& bus, Family family, Sample& identity) {
+    if (identity.reading(quantity::product_number.name) == nullptr) {
+      co_await ask_parts(bus, family, Meaning::product_part, identity);
+    }
+    if (identity.reading(quantity::serial_number.name) == nullptr || family == Family::dlx) {
+      co_await ask_parts(bus, family, Meaning::serial_part, identity);
+    }
+  }
+
+  static Task<> ask_parts(Bus& bus, Family family, Meaning text, Sample& identity) {
+    // The guide puts a ULX's numbers in its RS485 interface, and one poller finds them in its AC module.
+    Byte module = family == Family::ulx ? module_id::bridge : module_id::board;
+    for (const ParameterInfo& part : all_parameters()) {
+      if (part.meaning != text) continue;
+      for (;; module = module_id::ac) {
+        const ParameterId id{module, part.index, part.sub_index};
+        const Answer answer = co_await ask_for(bus, identity.device, id, tentatively);
+        if (answer.good() && identity.take(answer)) break;
+        if (module != module_id::bridge) co_return;
+      }
+    }
+  }
+
+  /// With nothing to read but the identity, a ping still shows whether the inverter is there.
+  Task<> check_presence(Bus& bus, Family family, Sample& sample) const {
+    const Answer answer = co_await bus.ask(ping(sample.device), as_usual);
+    const bool wants_identity = wants(quantity::model.name) || wants(quantity::product_number.name) ||
+                                wants(quantity::serial_number.name);
+    if (sample.take(answer) && !wants_identity) {
+      sample.error = fmt::format("a {} has none of these parameters", family_title(family));
+    }
+  }
+
+  static Task<> read_planned(Bus& bus, Family family, const std::vector<PlannedRead>& plan, Sample& sample) {
+    constexpr std::uint16_t module_off = error_of(type::application_error, error_code::missing_can_reply);
+    unsigned asleep = 0;
+    std::optional<Answer> refusal;
+    for (const PlannedRead& read : plan) {
+      const Byte module = read.id.module_id;
+      if ((asleep & only(module)) != 0) continue;
+      const bool may_sleep = is_dc_module(module) || module == module_id::display;
+      const Asking how = may_sleep ? tentatively : as_usual;
+      Answer answer = co_await ask_for(bus, sample.device, read.id, how);
+      sample.answered = sample.answered || answer.answered();
+
+      const bool refused = answer.kind == Answer::Kind::refusal && !was_misheard(answer);
+      if ((refused && family == Family::ulx && answer.frame->error == module_off) ||
+          (may_sleep && !answer.heard() && sample.answered)) {
+        asleep |= only(module);
+      } else if (refused && !read.named) {
+        // Which parameters an inverter has depends on its size and its software.
+        refusal = std::move(answer);
+      } else if (!sample.take(answer) && !answer.heard()) {
+        break;
+      } else if (const std::optional<Decimal> awake = number_in(answer, "modules_in_use")) {
+        asleep |= ~static_cast<unsigned>(awake->digits) & dc_modules;
+      }
+    }
+    if (refusal && sample.readings.empty()) sample.take(*refusal);
+  }
+
+  static constexpr unsigned dc_modules = only(module_id::dc1) | only(module_id::dc2) | only(module_id::dc3);
+
+  Family given_family_;
+  std::map<DeviceId, Family> families_;
+};
+
+}  // namespace
+
+std::unique_ptr<Master> make_master(const MasterOptions& options) {
+  return std::make_unique<ComLynxMaster>(options);
+}
+
+}  // namespace tap485::comlynx

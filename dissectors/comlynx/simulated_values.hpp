@@ -1,0 +1,13 @@
+// The measurements and logs of a simulated inverter.
+#pragma once
+
+#include "decode/solar_plant.hpp"
+#include "dissectors/comlynx/parameters.hpp"
+
+namespace tap485::comlynx {
+
+/// What a parameter that is a plain number reads at `now`, in the unit of its reading.
+Measure simulated_measure(const ParameterInfo& parameter, const SolarPlant& plant,
+                          const SolarPlant::Rating& rating, Time now);
+
+}  // namespace tap485::comlynx
