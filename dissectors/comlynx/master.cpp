@@ -195,7 +195,7 @@ class ComLynxMaster final : public Master {
     const bool wants_identity = wants(quantity::model.name) || wants(quantity::product_number.name) ||
                                 wants(quantity::serial_number.name);
     if (sample.take(answer) && !wants_identity) {
-      sample.error = fmt::format("a {} has none of these parameters", family_title(family));
+      sample.error = fmt::format("this {} has none of these parameters", family_title(family));
     }
   }
 

@@ -152,14 +152,22 @@ class SimulatedInverter final : public SimulatedDevice {
   std::string name_;
 };
 
+ByteVector from_second_master(Bytes request) {
+  const Unstuffed unstuffed = unstuff_frame(request);
+  const Bytes body = unstuffed.bytes();
+  return make_frame(make_address(0, 0, 1), be16(body, destination_at), body[type_at], data_of(body));
+}
+
 }  // namespace
 
 std::unique_ptr<Simulation> make_simulation(const SimulationOptions& options) {
   if (options.devices > most_inverters) {
     throw Error("a ComLynx bus has at most {} inverters, not {}", most_inverters, options.devices);
   }
-  return Simulation::of(
+  auto simulation = Simulation::of(
       options, [&](std::size_t index) { return std::make_unique<SimulatedInverter>(options, index); });
+  simulation->from_second_master = from_second_master;
+  return simulation;
 }
 
 }  // namespace tap485::comlynx
