@@ -16,20 +16,23 @@ bool has_command_at(Bytes bytes, std::size_t at) {
   return bytes.size() >= at + 2 && find_command(be16(bytes, at)) != nullptr;
 }
 
-/// Any one part of the header may be the damaged one.
+/// Any one part of the header may be the damaged one, and a lost address byte moves the command forward.
 bool has_plausible_header(Bytes bytes) {
   const bool source = has_address_at(bytes, source_at);
   const bool destination = has_address_at(bytes, destination_at);
   const bool control = bytes.size() > command_at && is_control(bytes[command_at]);
-  return (source && destination) || (control && (source || destination));
+  return (source && destination) || (control && (source || destination)) ||
+         has_command_at(bytes, command_at - 1);
 }
 
 /// GoodWe has the same start mark, then two one-byte addresses and a low control code. An Eversolar
 /// frame with an address byte wrong or lost starts like that too, but goes on with a command of ours.
+/// So does one that is cut after its mark, with the next frame's mark for addresses.
 bool is_goodwe(Bytes bytes) {
   constexpr Byte last_goodwe_control = 3;
   return bytes.size() > 4 && bytes[2] != 0 && bytes[3] != 0 && bytes[4] <= last_goodwe_control &&
-         !has_command_at(bytes, command_at) && !has_command_at(bytes, command_at - 1);
+         !has_command_at(bytes, command_at) && !has_command_at(bytes, command_at - 1) &&
+         !same_bytes(bytes.subspan(2, 2), start_mark);
 }
 
 /// 1 for a master's address, -1 for a device's, and 0 for neither.

@@ -88,10 +88,7 @@ void identify_change(Frame& frame, const Request* pending) {
 Match IsmgTracker::match(const Window& window) const {
   const Bytes bytes = window.bytes;
   if (bytes[0] != start_mark) return Match::none();
-  if (bytes.size() <= data_at) {
-    return Match::incomplete(
-        window, bytes.size() > function_at && heard_[bytes[address_at]] && is_function(bytes[function_at]));
-  }
+  if (bytes.size() <= data_at) return Match::incomplete(window, starts_as_heard(bytes));
 
   const std::size_t size = size_stated_by(bytes);
   // A request for a register from 0x200 on starts like a reply, and must not wait for a reply's length.
@@ -105,6 +102,10 @@ Match IsmgTracker::match(const Window& window) const {
   }
   const Match unsized = match_unsized(window);
   return unsized.kind != Kind::none ? unsized : match_damaged(window, size);
+}
+
+bool IsmgTracker::starts_as_heard(Bytes bytes) const {
+  return bytes.size() > function_at && heard_[bytes[address_at]] && is_function(bytes[function_at]);
 }
 
 // Without its end mark, a frame is the same bytes as a stray 0A and a good Modbus frame. Where ISMG has
@@ -125,7 +126,7 @@ Match IsmgTracker::match_damaged(const Window& window, std::size_t stated_size) 
       pending != nullptr && pending->protocol == &protocol_ && pending->good && is_legal_read(pending->bytes);
   const std::size_t awaited_size = awaited ? read_reply_size(range_of(pending->bytes).count) : usual_size;
   const bool known_function = is_function(bytes[function_at]) && stated_size <= longest_unsized;
-  const bool plausible = (known_function && heard_[bytes[address_at]]) || is_legal_read(bytes);
+  const bool plausible = starts_as_heard(bytes) || is_legal_read(bytes);
 
   for (const std::size_t size : {known_function ? stated_size : awaited_size, awaited_size, usual_size}) {
     if (is_closed(bytes, size)) {

@@ -17,6 +17,8 @@ class IsmgTracker final : public Tracker {
   void follow(Frame& frame) override;
 
  private:
+  /// With an address that has been heard, and a known function.
+  bool starts_as_heard(Bytes bytes) const;
   Match match_unclosed(const Window& window, std::size_t size) const;
   Match match_damaged(const Window& window, std::size_t stated_size) const;
   void follow_read_reply(Frame& frame);

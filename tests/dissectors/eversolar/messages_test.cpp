@@ -158,6 +158,12 @@ TEST(EversolarFraming, ADamagedAddressDoesNotPassForGoodWe) {
               ElementsAre("eversolar request 248 ok", "eversolar reply 248 missing truncated"));
 }
 
+TEST(EversolarFraming, ABareStartMarkBeforeAFrameDoesNotPassForGoodWe) {
+  EXPECT_THAT(outline(decode_reads({read_live_16, "AA 55", read_live_10})),
+              ElementsAre("eversolar request 16 ok", "eversolar reply 16 missing truncated",
+                          "eversolar request 10 ok"));
+}
+
 TEST(EversolarFraming, RequestsMustBeHalfASecondApart) {
   const std::string request = read_live_16;
   const std::string reply = tl1500_live;
