@@ -89,9 +89,15 @@ inline constexpr auto interface_types = std::to_array<ValueName>({
     {5, "IG-TL interface"},
 });
 
-inline constexpr auto status_names =
-    std::to_array<ValueName>({{1, "start-up"}, {2, "feeding in"}, {3, "manual standby"}, {4, "failure"}});
+inline constexpr Byte status_start_up = 1;
+inline constexpr Byte status_feeding = 2;
 inline constexpr Byte status_failure = 4;
+inline constexpr auto status_names = std::to_array<ValueName>({
+    {status_start_up, "start-up"},
+    {status_feeding, "feeding in"},
+    {3, "manual standby"},
+    {status_failure, "failure"},
+});
 
 inline constexpr auto localnet_states = std::to_array<ValueName>({{0, "error"}, {1, "ok"}});
 inline constexpr auto switch_states = std::to_array<ValueName>({{0x00, "off"}, {0x55, "on"}});

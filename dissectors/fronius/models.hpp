@@ -9,10 +9,14 @@ namespace tap485::fronius {
 
 /// Which measured values a model can be asked for.
 enum class Build : std::uint8_t {
-  basic,        ///< 0x10 to 0x2A
+  basic,        ///< totals, and the extremes of the day, the year and all time
   three_phase,  ///< also each phase's current and voltage
   central,      ///< also the ambient temperature and four fans
 };
+
+constexpr bool has_measurement(Build build, Byte code) {
+  return code <= 0x2A || build == Build::central || (build == Build::three_phase && code <= 0x30);
+}
 
 struct Model {
   Byte type;

@@ -5,6 +5,8 @@
 
 #include "dissectors/fronius/dissect.hpp"
 #include "dissectors/fronius/fields.hpp"
+#include "dissectors/fronius/master.hpp"
+#include "dissectors/fronius/simulation.hpp"
 #include "dissectors/fronius/tracker.hpp"
 
 namespace tap485::fronius {
@@ -38,7 +40,9 @@ class Fronius final : public Protocol {
                                      make_frame(option::interface, command::active_inverters),
                                      make_frame(option::interface, command::version)},
                   .fields = fields,
-                  .quantities = all_quantities()}) {}
+                  .quantities = all_quantities(),
+                  .make_master = make_master,
+                  .make_simulation = make_simulation}) {}
 
   std::unique_ptr<Tracker> make_tracker(std::string_view /*model*/) const override {
     return std::make_unique<FroniusTracker>();

@@ -1,0 +1,12 @@
+// What a simulated Fronius inverter or sensor card gives for each measured value.
+#pragma once
+
+#include "decode/solar_plant.hpp"
+#include "dissectors/fronius/measurements.hpp"
+
+namespace tap485::fronius {
+
+/// The three data bytes of the reply.
+ByteVector simulated_value(const Measurement& measurement, const SolarPlant& plant, Time now);
+
+}  // namespace tap485::fronius

@@ -1,0 +1,10 @@
+// Simulated Fronius inverters and sensor cards.
+#pragma once
+
+#include "decode/simulation.hpp"
+
+namespace tap485::fronius {
+
+std::unique_ptr<Simulation> make_simulation(const SimulationOptions& options);
+
+}  // namespace tap485::fronius
