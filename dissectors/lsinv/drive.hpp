@@ -8,6 +8,12 @@ namespace tap485::lsinv {
 /// The common area is documented for the iG5A; other families share only part of it for sure.
 enum class Family : std::uint8_t { unknown, ig5a, s100_generation };
 
+/// From what --model takes.
+constexpr Family family_of(std::string_view model) {
+  if (model == "ig5a") return Family::ig5a;
+  return model.ends_with("100") ? Family::s100_generation : Family::unknown;
+}
+
 struct Drive {
   /// The addresses of the last X that it accepted.
   Words list;

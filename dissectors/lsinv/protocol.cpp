@@ -4,7 +4,9 @@
 #include <fmt/format.h>
 
 #include "dissectors/lsinv/dissect.hpp"
+#include "dissectors/lsinv/master.hpp"
 #include "dissectors/lsinv/registers.hpp"
+#include "dissectors/lsinv/simulation.hpp"
 #include "dissectors/lsinv/tracker.hpp"
 
 namespace tap485::lsinv {
@@ -14,11 +16,6 @@ std::vector<Quantity> all_quantities() {
   std::vector<Quantity> all(common_area.size());
   std::ranges::transform(common_area, all.begin(), &Register::quantity);
   return all;
-}
-
-Family family_of(std::string_view model) {
-  if (model == "ig5a") return Family::ig5a;
-  return model.ends_with("100") ? Family::s100_generation : Family::unknown;
 }
 
 class LsInv final : public Protocol {
@@ -34,7 +31,9 @@ class LsInv final : public Protocol {
                   .typical_frames = {read_request(1, 0x000A, 1), read_request(1, 0x0009, 8),
                                      make_frame(enq, 1, command::read_list)},
                   .fields = fields,
-                  .quantities = all_quantities()}) {}
+                  .quantities = all_quantities(),
+                  .make_master = make_master,
+                  .make_simulation = make_simulation}) {}
 
   std::unique_ptr<Tracker> make_tracker(std::string_view model) const override {
     return std::make_unique<LsTracker>(family_of(model));

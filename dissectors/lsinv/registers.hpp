@@ -8,12 +8,29 @@ namespace tap485::lsinv {
 
 namespace address {
 inline constexpr std::uint16_t model = 0x0000;
+inline constexpr std::uint16_t size = 0x0001;
+inline constexpr std::uint16_t supply_class = 0x0002;
+inline constexpr std::uint16_t firmware = 0x0003;
+inline constexpr std::uint16_t write_lock = 0x0004;
+inline constexpr std::uint16_t frequency_setpoint = 0x0005;
 inline constexpr std::uint16_t run_command = 0x0006;
+inline constexpr std::uint16_t acceleration_time = 0x0007;
+inline constexpr std::uint16_t deceleration_time = 0x0008;
+inline constexpr std::uint16_t output_current = 0x0009;
+inline constexpr std::uint16_t output_frequency = 0x000A;
+inline constexpr std::uint16_t output_voltage = 0x000B;
+inline constexpr std::uint16_t dc_voltage = 0x000C;
+inline constexpr std::uint16_t output_power = 0x000D;
+inline constexpr std::uint16_t status = 0x000E;
+inline constexpr std::uint16_t trips_a = 0x000F;
+inline constexpr std::uint16_t speed = 0x0015;
+inline constexpr std::uint16_t trips_b = 0x001D;
 inline constexpr std::uint16_t s100_run_command = 0x0382;
 }  // namespace address
 
+inline constexpr std::uint16_t is5_code = 0x04;
 inline constexpr std::uint16_t ig5a_code = 0x0A;
-inline constexpr auto model_names = std::to_array<ValueName>({{0x04, "iS5"}, {ig5a_code, "iG5A"}});
+inline constexpr auto model_names = std::to_array<ValueName>({{is5_code, "iS5"}, {ig5a_code, "iG5A"}});
 inline constexpr auto lock_states = std::to_array<ValueName>({{0, "locked"}, {1, "open"}});
 
 /// What a code stands for, in its quantity's unit.
@@ -74,29 +91,37 @@ consteval Register bit_set(std::uint16_t at, std::string_view name, Quantity mea
 
 inline constexpr auto common_area = std::to_array<Register>({
     {address::model, "model", quantity::model, Holds::all, Coding::model},
-    {0x0001, "size", {"nominal_power", "W"}, Holds::ig5a, Coding::level, 0, {}, motor_sizes},
-    {0x0002, "supply class", {"nominal_voltage", "V"}, Holds::all, Coding::level, 0, {}, supply_classes},
-    {0x0003, "firmware", quantity::firmware, Holds::ig5a, Coding::version},
-    {0x0004, "write lock", {"write_lock"}, Holds::ig5a, Coding::number, 0, lock_states},
-    scaled(0x0005, "frequency setpoint", {"frequency_setpoint", "Hz"}, -2, Holds::all),
+    {address::size, "size", {"nominal_power", "W"}, Holds::ig5a, Coding::level, 0, {}, motor_sizes},
+    {address::supply_class,
+     "supply class",
+     {"nominal_voltage", "V"},
+     Holds::all,
+     Coding::level,
+     0,
+     {},
+     supply_classes},
+    {address::firmware, "firmware", quantity::firmware, Holds::ig5a, Coding::version},
+    {address::write_lock, "write lock", {"write_lock"}, Holds::ig5a, Coding::number, 0, lock_states},
+    scaled(address::frequency_setpoint, "frequency setpoint", {"frequency_setpoint", "Hz"}, -2, Holds::all),
     bit_set(address::run_command, "run command", {"run_command"},
             field_range("run_stop", "run_frequency_source")),
-    scaled(0x0007, "acceleration time", {"acceleration_time", "s"}, -1, Holds::all),
-    scaled(0x0008, "deceleration time", {"deceleration_time", "s"}, -1, Holds::all),
-    scaled(0x0009, "output current", {"output_current", "A"}, -1, Holds::all),
-    scaled(0x000A, "output frequency", {"output_frequency", "Hz"}, -2, Holds::all),
-    {0x000B, "output voltage", {"output_voltage", "V"}, Holds::ig5a, Coding::voltage},
-    {0x000C, "DC link voltage", quantity::dc_voltage, Holds::ig5a, Coding::voltage},
-    scaled(0x000D, "output power", {"output_power", "W"}, 2, Holds::all),
-    bit_set(0x000E, "status", quantity::status, field_range("status_stopped", "status_remote_frequency")),
-    bit_set(0x000F, "trips A", {"faults_1"}, field_range("trip_a_oct", "trip_a_lvt")),
+    scaled(address::acceleration_time, "acceleration time", {"acceleration_time", "s"}, -1, Holds::all),
+    scaled(address::deceleration_time, "deceleration time", {"deceleration_time", "s"}, -1, Holds::all),
+    scaled(address::output_current, "output current", {"output_current", "A"}, -1, Holds::all),
+    scaled(address::output_frequency, "output frequency", {"output_frequency", "Hz"}, -2, Holds::all),
+    {address::output_voltage, "output voltage", {"output_voltage", "V"}, Holds::ig5a, Coding::voltage},
+    {address::dc_voltage, "DC link voltage", quantity::dc_voltage, Holds::ig5a, Coding::voltage},
+    scaled(address::output_power, "output power", {"output_power", "W"}, 2, Holds::all),
+    bit_set(address::status, "status", quantity::status,
+            field_range("status_stopped", "status_remote_frequency")),
+    bit_set(address::trips_a, "trips A", {"faults_1"}, field_range("trip_a_oct", "trip_a_lvt")),
     bit_set(0x0010, "inputs", {"digital_inputs"}, field_range("input_p1", "input_p8")),
     bit_set(0x0011, "outputs", {"digital_outputs"}, field_range("output_mo", "output_relay")),
     {0x0012, "analogue input 1", {"analog_input_1"}},
     {0x0013, "analogue input 2", {"analog_input_2"}},
     {0x0014, "analogue input 3", {"analog_input_3"}},
-    scaled(0x0015, "speed", {"speed", "rpm"}, 0, Holds::all),
-    bit_set(0x001D, "trips B", {"faults_2"}, field_range("trip_b_com", "trip_b_nbr")),
+    scaled(address::speed, "speed", {"speed", "rpm"}, 0, Holds::all),
+    bit_set(address::trips_b, "trips B", {"faults_2"}, field_range("trip_b_com", "trip_b_nbr")),
     scaled(0x001E, "PID feedback", {"pid_feedback", "%"}, -1, Holds::ig5a),
 });
 

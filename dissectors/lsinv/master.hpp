@@ -1,0 +1,12 @@
+// Finds and reads LS drives.
+#pragma once
+
+#include <memory>
+
+#include "decode/master.hpp"
+
+namespace tap485::lsinv {
+
+std::unique_ptr<Master> make_master(const MasterOptions& options);
+
+}  // namespace tap485::lsinv
