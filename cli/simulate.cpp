@@ -57,6 +57,7 @@ Scenario scenario_from(const Arguments& arguments) {
                     .faults_after = arguments.duration("faults-after", 1s).value_or(0s),
                     .drop_rate = arguments.number("drop-rate", 0, 1).value_or(0),
                     .damage_rate = arguments.number("damage-rate", 0, 1).value_or(0)};
+  scenario.start = moment_option(arguments, "start").value_or(scenario.start);
   scenario.bus = arguments.text("bus").value_or(fmt::format("simulated {}", protocol.name()));
   if (!has_date(scenario.start)) throw Error("--start needs a date from 1971 on, such as '2026-06-21 05:00'");
   if (scenario.latency > 255ms) throw Error("--latency is at most 255 ms, as on an FTDI adapter");
@@ -147,7 +148,8 @@ Options simulate_options() {
                     {"latency", "MS", "how long the adapter holds bytes back: 16 into a file, 1 on a pty"},
                     {"interval", "S", "from one round of the master to the next: 10 into a file, 1 on a pty"},
                     {"scan", "", "the master begins with its search for devices"},
-                    {"sleep-at-night", "", "inverters sleep from 18:00 to 06:00 UTC"},
+                    {"start", "TIME", "the simulated time at the start ('2025-06-21 11:00' UTC)"},
+      {"sleep-at-night", "", "inverters sleep from 18:00 to 06:00 UTC"},
                     {"seed", "N", "the same seed gives the same capture (1)"},
                     {"fault", "NAME", fmt::format("{}", fmt::join(simulator::fault_names, ", ")), true},
                     {"faulty-device", "N", "the Nth device has the faults that are a device's (2)"},

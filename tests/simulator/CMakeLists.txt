@@ -1,1 +1,2 @@
 tap485_add_tests(tap485_poll)
+add_dependencies(simulator_tests tap485)

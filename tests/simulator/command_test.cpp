@@ -66,8 +66,8 @@ TEST_F(SimulateCommand, MbpollReadsAndWritesItsDevicesEachTimeItOpensThePort) {
 
 TEST_F(SimulateCommand, AListenerHearsWhatAUartAtItsOwnRateWould) {
   start({"--master", "--interval", "0"});
-  // 01 03 00 at twice its rate.
-  EXPECT_TRUE(hears(19200, "06801E800000"));
+  // 01 03 00 00 00 at twice its rate: the low four bits of each byte, doubled and shifted by the start bit.
+  EXPECT_TRUE(hears(19200, "061E000000"));
   EXPECT_TRUE(hears(9600, "01030000000AC5CD"));
 }
 
