@@ -22,11 +22,17 @@ std::set<std::string> marks_in(const Transcript& heard) {
   for (const Frame& frame : heard.frames) {
     for (const std::string& finding : findings_of(frame)) marks.insert(device_name(frame) + " " + finding);
   }
-  for (const std::uint64_t number : heard.unanswered) marks.insert(device_name(heard.frames[number - 1]) + " no_reply");
+  for (const std::uint64_t number : heard.unanswered)
+    marks.insert(device_name(heard.frames[number - 1]) + " no_reply");
   return marks;
 }
 
-Transcript modbus_heard_with(Fault fault) { return transcribe(modbus_with({fault}), 12s); }
+/// The fault begins once every device has been heard.
+Transcript modbus_heard_with(Fault fault) {
+  Scenario scenario = modbus_with({fault});
+  scenario.faults_after = 900ms;
+  return transcribe(scenario, 12s);
+}
 
 /// What a listener hears of one read of register 100 from unit 2, and of its reply.
 Recording one_exchange(Fault fault, simulator::Listener listener = simulator::Listener::sniffer) {
@@ -61,7 +67,8 @@ TEST(Faults, AStuckBitIsTheOnlyOneThatChanges) {
 
 TEST(Faults, AnEchoIsASecondCopyToASnifferAndTheOnlyOneToTheMaster) {
   EXPECT_EQ(to_hex(one_exchange(Fault::echo).bytes), "020300640001c5e6020300640001c5e60203020000fc44");
-  EXPECT_EQ(to_hex(one_exchange(Fault::echo, simulator::Listener::master).bytes), "020300640001c5e60203020000fc44");
+  EXPECT_EQ(to_hex(one_exchange(Fault::echo, simulator::Listener::master).bytes),
+            "020300640001c5e60203020000fc44");
 }
 
 TEST(Faults, OneDirectionLeavesTheRequestOrTheReply) {
@@ -69,7 +76,8 @@ TEST(Faults, OneDirectionLeavesTheRequestOrTheReply) {
 }
 
 TEST(Faults, ASendersWrongChecksumChangesNothingElse) {
-  EXPECT_EQ(to_hex(one_exchange(Fault::sender_checksum, simulator::Listener::master).bytes), "02030200007d44");
+  EXPECT_EQ(to_hex(one_exchange(Fault::sender_checksum, simulator::Listener::master).bytes),
+            "02030200007d44");
 }
 
 TEST(Faults, MissingBiasAddsStrayBytesAndDamagesNothing) {
@@ -82,7 +90,8 @@ TEST(Faults, MissingBiasAddsStrayBytesAndDamagesNothing) {
 TEST(Faults, ThoseOfADeviceStrikeOnlyThatDevice) {
   EXPECT_THAT(marks_in(modbus_heard_with(Fault::silent_device)), ElementsAre("2 no_reply", "2 retry"));
   EXPECT_THAT(marks_in(modbus_heard_with(Fault::slow_device)), ElementsAre("2 late_reply"));
-  EXPECT_THAT(marks_in(modbus_heard_with(Fault::clipped_tail)), ElementsAre("2 bad_checksum", "2 retry", "2 truncated"));
+  EXPECT_THAT(marks_in(modbus_heard_with(Fault::clipped_tail)),
+              ElementsAre("2 bad_checksum", "2 retry", "2 truncated"));
   EXPECT_THAT(marks_in(modbus_heard_with(Fault::duplicate_address)), testing::Contains("2 bad_checksum"));
 }
 
@@ -100,7 +109,7 @@ TEST(Faults, ASecondMasterAsksBetweenTheFirstOnesRounds) {
 }
 
 TEST(Faults, NoDissectorClaimsTheUnknownProtocol) {
-  const Transcript heard = modbus_heard_with(Fault::unknown_protocol);
+  const Transcript heard = transcribe(modbus_with({Fault::unknown_protocol}), 12s);
   EXPECT_THAT(heard.frames, IsEmpty());
   EXPECT_GT(heard.bytes.size(), 1000U);
 }
@@ -124,7 +133,9 @@ TEST(Faults, RepliesAreDroppedAndDamagedAtTheirRates) {
   for (int second = 0; second < 500; ++second) {
     heard = {};
     bus.advance(bus.send(from_hex("02 03 00 64 00 01 C5 E6"), scenario.start + second * 1s) + 900ms);
-    ++outcomes[heard.bytes.empty() ? "dropped" : to_hex(heard.bytes) == "0203020000fc44" ? "good" : "damaged"];
+    ++outcomes[heard.bytes.empty()                       ? "dropped"
+               : to_hex(heard.bytes) == "0203020000fc44" ? "good"
+                                                         : "damaged"];
   }
   EXPECT_NEAR(outcomes["dropped"], 100, 30);
   EXPECT_NEAR(outcomes["damaged"], 100, 30);

@@ -24,7 +24,8 @@ TEST(SolarPlant, NoonValuesFitTheRatingAndEachOther) {
   const SolarState noon = SimulationOptions{}.plant(0, {.watts = 9000, .phases = 3}).at(midsummer + 12h);
   EXPECT_NEAR(noon.ac_power.word(0), 7650, 1000);
   EXPECT_NEAR(noon.phases[2].voltage.word(0), 230, 8);
-  EXPECT_NEAR(noon.phases[2].voltage.word(-1) * noon.phases[2].current.word(-2) * 3e-3, noon.ac_power.word(0), 15);
+  EXPECT_NEAR(noon.phases[2].voltage.word(-1) * noon.phases[2].current.word(-2) * 3e-3, noon.ac_power.word(0),
+              15);
   EXPECT_GT(noon.dc_power.word(0), noon.ac_power.word(0));
   EXPECT_EQ(noon.inputs[1].voltage.word(0), 0);
 }
