@@ -23,9 +23,11 @@ constexpr int rounds_between_probes = 10;
 constexpr int rounds_to_describe = 3;
 
 std::vector<Parameter> readable_parameters() {
+  const std::vector<Quantity> words = word_quantities();
   std::vector<Parameter> all;
+  all.reserve(id_quantities.size() + words.size());
   for (const Quantity& each : id_quantities) all.push_back({std::string{each.name}, "", "identity"});
-  for (const Quantity& each : word_quantities()) {
+  for (const Quantity& each : words) {
     const auto row =
         std::ranges::find(data_items, each.name, [](const DataItem& p) { return p.quantity.name; });
     const bool setting = row != data_items.end() && is_setting(row->code);

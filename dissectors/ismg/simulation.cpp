@@ -53,7 +53,7 @@ class SimulatedInverter final : public SimulatedDevice {
   /// No source shows a refusal, so what it cannot do gets silence.
   std::optional<ByteVector> serve(const Frame& request, const SolarState& state) {
     const Bytes bytes = request.bytes;
-    const ByteVector mirror{bytes.begin(), bytes.end()};
+    ByteVector mirror{bytes.begin(), bytes.end()};
     if (request.key == function::set_address)
       return take_address(bytes) ? std::optional{mirror} : std::nullopt;
     if (bytes.size() != usual_size) return std::nullopt;
