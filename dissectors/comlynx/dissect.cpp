@@ -10,9 +10,9 @@
 namespace tap485::comlynx {
 namespace {
 
-void add_detail(Dissection& out, std::string_view text) {
-  if (!out.detail.empty() && !text.empty()) out.detail += ", ";
-  out.detail += text;
+void add_clause(std::string& text, std::string_view clause) {
+  if (!text.empty() && !clause.empty()) text += ", ";
+  text += clause;
 }
 
 /// The fields of an address stand in the table in a row: the whole, then its three parts.
@@ -126,7 +126,7 @@ void dissect_can(Cursor& cursor, const std::optional<CanMessage>& can, const Fra
   if (!can) return;
   out.detail = question_of(can->id);
   if (frame.direction == Direction::request && (can->flags & can_flag::reply_requested) == 0) {
-    add_detail(out, "without the reply-requested flag");
+    add_clause(out.detail, "without the reply-requested flag");
   }
 }
 
@@ -162,11 +162,10 @@ void dissect_data(Cursor& cursor, Bytes body, std::size_t size, const Frame& fra
 std::string_view damage_of(const Frame& frame, const Unstuffed& unstuffed, Extent extent) {
   const Bytes body = unstuffed.bytes();
   const bool closed = extent.end() < frame.bytes.size();
-  if (frame.good()) return flaw_of(body);
   if (closed && unstuffed.dangling()) return "ends with the escape character";
   if (closed && body.size() < header_size) return "shorter than a header";
   if (!fcs_fits(body)) return {};
-  if (frame.checksum == Checksum::bad) return "the sender left a 7E or 7D unstuffed";
+  if (frame.checksum == Checksum::bad) return "sent without byte stuffing";
   return closed ? "no opening flag" : "no closing flag";
 }
 
@@ -190,7 +189,12 @@ void dissect_frame(const Frame& frame, Dissection& out) {
   rest.bytes(field("data"), has_fcs ? fcs_at - content.offset() : rest.left());
   rest.le(field("fcs"), fcs_size);
   if (extent.end() < frame.bytes.size()) out.add(field("end"), {extent.end(), 1}, Decimal{flag});
-  add_detail(out, damage_of(frame, unstuffed, extent));
+
+  if (frame.good()) {
+    add_clause(out.detail, flaw_of(body));
+  } else {
+    add_clause(out.message, damage_of(frame, unstuffed, extent));
+  }
 }
 
 }  // namespace tap485::comlynx
