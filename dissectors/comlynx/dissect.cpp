@@ -159,13 +159,12 @@ void dissect_data(Cursor& cursor, Bytes body, std::size_t size, const Frame& fra
 }
 
 /// Why a receiver would drop the frame, where the findings alone do not say.
-std::string_view damage_of(const Frame& frame, const Unstuffed& unstuffed, Extent extent) {
-  const Bytes body = unstuffed.bytes();
+std::string_view damage_of(const Frame& frame, Bytes body, Extent extent) {
   const bool closed = extent.end() < frame.bytes.size();
-  if (closed && unstuffed.dangling()) return "ends with the escape character";
+  if (fcs_fits(body) && frame.checksum == Checksum::bad) return "sent without byte stuffing";
+  if (closed && frame.bytes[extent.end() - 1] == escape) return "ends with the escape character";
   if (closed && body.size() < header_size) return "shorter than a header";
   if (!fcs_fits(body)) return {};
-  if (frame.checksum == Checksum::bad) return "sent without byte stuffing";
   return closed ? "no opening flag" : "no closing flag";
 }
 
@@ -193,7 +192,7 @@ void dissect_frame(const Frame& frame, Dissection& out) {
   if (frame.good()) {
     add_clause(out.detail, flaw_of(body));
   } else {
-    add_clause(out.message, damage_of(frame, unstuffed, extent));
+    add_clause(out.message, damage_of(frame, body, extent));
   }
 }
 

@@ -15,6 +15,7 @@ namespace {
 /// Network 0 is the masters'.
 constexpr DeviceRange usual_addresses{make_address(1, 0, 0), make_address(14, 14, 254)};
 
+constexpr ParameterId total_of(Byte module) { return {module, 0x01, 0x02}; }
 constexpr ParameterId mode_of(Byte module) { return {module, 0x0A, 0x02}; }
 constexpr ParameterId hardware_of(Byte module) { return {module, 0x1E, 0x14}; }
 constexpr ParameterId nominal_power{module_id::board, 0x47, 0x01};
@@ -32,6 +33,9 @@ Task<Answer> ask_for(Bus& bus, DeviceId device, ParameterId id, Asking how) {
 }
 
 ByteVector ping(DeviceId device) { return ping_request(usual_master, static_cast<Address>(device)); }
+
+/// What the decoder has concluded from this reply and those before it.
+Family family_in(const Answer& answer) { return answer.frame->context.get<Background>().family; }
 
 std::optional<Decimal> number_in(const Answer& answer, std::string_view name) {
   const Reading* reading = answer.dissection.reading(name);
@@ -133,24 +137,24 @@ class ComLynxMaster final : public Master {
     }
   }
 
-  /// No message names the family. Every inverter gives its mode, and the module that does so tells.
+  /// No message names the family. Every inverter has a mode and a total, and the module that gives one tells.
   Task<Family> find_family(Bus& bus, Sample& sample) const {
     const bool ulx_first =
         given_family_ == Family::ulx || (given_family_ == Family::unknown && looks_like_ulx(sample));
-    std::array modules{module_id::board, module_id::ac};
-    if (ulx_first) std::ranges::reverse(modules);
+    const Byte likelier = ulx_first ? module_id::ac : module_id::board;
+    const Byte other = ulx_first ? module_id::board : module_id::ac;
+    const std::array questions{mode_of(likelier), mode_of(other), total_of(likelier), total_of(other)};
 
-    for (const Byte module : modules) {
-      const Answer mode = co_await ask_for(bus, sample.device, mode_of(module), tentatively);
-      sample.answered = sample.answered || mode.answered();
-      if (!mode.good()) continue;
-      const Family family = mode.frame->context.get<Background>().family;
-      if (family != Family::board) co_return family;
+    for (const ParameterId question : questions) {
+      const Answer answer = co_await ask_for(bus, sample.device, question, tentatively);
+      sample.answered = sample.answered || answer.answered();
+      if (!answer.good()) continue;
+      if (family_in(answer) != Family::board) co_return family_in(answer);
 
-      // A low mode may be a DLX's. Every DLX has a hardware type, which a TLX from 2.10 on refuses.
-      const Answer hardware = co_await ask_for(bus, sample.device, hardware_of(module), tentatively);
-      const bool dlx = hardware.good() && hardware.frame->context.get<Background>().family == Family::dlx;
-      co_return dlx ? Family::dlx : Family::tlx;
+      // It may be a DLX. Each of those has a hardware type, which a TLX from software 2.10 on refuses.
+      const Answer hardware =
+          co_await ask_for(bus, sample.device, hardware_of(module_id::board), tentatively);
+      co_return hardware.good() && family_in(hardware) == Family::dlx ? Family::dlx : Family::tlx;
     }
     co_return Family::unknown;
   }
@@ -202,6 +206,7 @@ class ComLynxMaster final : public Master {
   static Task<> read_planned(Bus& bus, Family family, const std::vector<PlannedRead>& plan, Sample& sample) {
     constexpr std::uint16_t module_off = error_of(type::application_error, error_code::missing_can_reply);
     unsigned asleep = 0;
+    bool last_was_heard = false;
     std::optional<Answer> refusal;
     for (const PlannedRead& read : plan) {
       const Byte module = read.id.module_id;
@@ -211,6 +216,8 @@ class ComLynxMaster final : public Master {
       Answer answer = co_await ask_for(bus, sample.device, read.id, how);
       sample.answered = sample.answered || answer.answered();
 
+      // One request may go unanswered on a bad line. Silence from the start, or twice, means it is gone.
+      const bool gone = !std::exchange(last_was_heard, answer.heard()) && !answer.heard();
       const bool refused = answer.kind == Answer::Kind::refusal && !was_misheard(answer);
       if ((refused && family == Family::ulx && answer.frame->error == module_off) ||
           (may_sleep && !answer.heard() && sample.answered)) {
@@ -218,7 +225,7 @@ class ComLynxMaster final : public Master {
       } else if (refused && !read.named) {
         // Which parameters an inverter has depends on its size and its software.
         refusal = std::move(answer);
-      } else if (!sample.take(answer) && !answer.heard()) {
+      } else if (!sample.take(answer) && gone) {
         break;
       } else if (const std::optional<Decimal> awake = number_in(answer, "modules_in_use")) {
         asleep |= ~static_cast<unsigned>(awake->digits) & dc_modules;

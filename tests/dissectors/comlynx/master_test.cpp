@@ -159,6 +159,23 @@ TEST(ComLynxMaster, StopsAskingAnInverterThatHasGoneSilent) {
   EXPECT_EQ(rig.sent.size(), 3);
 }
 
+TEST(ComLynxMaster, GoesOnAfterOneUnansweredParameter) {
+  MasterRig rig{"comlynx"};
+  rig.simulate({.devices = 1});
+  rig.script(asking(8, 2, 0x28), {""});
+  rig.identify(inverter);
+  const Sample sample = rig.read(inverter);
+  EXPECT_EQ(sample.error, "no reply");
+  EXPECT_THAT(readings_of(sample), Contains(Key("status")));
+}
+
+TEST(ComLynxMaster, FindsTheFamilyOfAnInverterThatRefusesItsMode) {
+  MasterRig rig{"comlynx"};
+  rig.simulate({.devices = 1, .model = "dlx"});
+  rig.script(asking(8, 0x0A, 0x02), {no_module});
+  EXPECT_EQ(readings_of(rig.identify(inverter))["model"], "DLX 4.6 kW");
+}
+
 TEST(ComLynxMaster, ReadsEveryParameterOfEachSimulatedFamily) {
   struct Expected {
     std::string model, name, status, has, lacks;
