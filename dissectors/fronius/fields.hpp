@@ -16,6 +16,12 @@ inline constexpr auto command_names = [] {
   return names;
 }();
 
+inline constexpr auto known_commands = [] {
+  std::array<bool, 256> known{};
+  for (const ValueName& each : command_names) known[each.value] = true;
+  return known;
+}();
+
 inline constexpr auto inverter_marks = std::to_array<ValueName>({{obeyed, "obeyed"}});
 
 inline constexpr auto fields = std::to_array<Field>({

@@ -1,27 +1,11 @@
 #include "dissectors/fronius/tracker.hpp"
 
 #include "dissectors/fronius/fields.hpp"
+#include "dissectors/fronius/framing.hpp"
 #include "dissectors/fronius/models.hpp"
 
 namespace tap485::fronius {
 namespace {
-
-constexpr auto known_commands = [] {
-  std::array<bool, 256> known{};
-  for (const ValueName& each : command_names) known[each.value] = true;
-  return known;
-}();
-
-bool has_plausible_header(Bytes bytes) {
-  if (bytes.size() <= option_at || name_of(option_names, bytes[option_at]).empty()) return false;
-  return bytes.size() > command_at ? known_commands[bytes[command_at]]
-                                   : bytes[option_at] != option::interface;
-}
-
-/// A UART that listens too fast hears little but 00 and 80, and half of such runs pass the sum.
-bool is_slow_line(Bytes frame) {
-  return std::ranges::all_of(frame, [](Byte byte) { return byte == 0x00 || byte == 0x80; });
-}
 
 /// Whether an order's list of inverters, which starts at `first`, shows that one of them obeyed.
 bool is_acknowledged(Bytes data, std::size_t first) {
@@ -87,22 +71,7 @@ void note_content(Frame& frame, Byte code, Bytes data) {
 
 }  // namespace
 
-Match FroniusTracker::match(const Window& window) const {
-  const Bytes bytes = window.bytes;
-  for (std::size_t at = 0; at < std::min(bytes.size(), start_mark.size()); ++at) {
-    if (bytes[at] != start_mark[at]) return Match::none();
-  }
-  if (bytes.size() <= length_at) return Match::incomplete(window, false);
-
-  // After a stray 80 the length reads as 0x80. That frame is damaged, and so yields to the one inside.
-  const std::size_t size = frame_size(bytes[length_at]);
-  if (bytes.size() < size) return Match::incomplete(window, has_plausible_header(bytes));
-  const Bytes frame = bytes.first(size);
-  if (frame[length_at] > most_data || frame.back() != checksum_for(frame)) {
-    return Match::bad_checksum(size, has_plausible_header(frame));
-  }
-  return is_slow_line(frame) ? Match::none() : Match::good(size);
-}
+Match FroniusTracker::match(const Window& window) const { return match_frame(window); }
 
 void FroniusTracker::identify(Frame& frame, const Request* pending) const {
   const Bytes bytes = frame.bytes;

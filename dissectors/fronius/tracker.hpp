@@ -1,4 +1,4 @@
-// Finds Fronius frames, and works out the direction that they do not state.
+// Follows a Fronius line, and works out the direction that its frames do not state.
 #pragma once
 
 #include "decode/protocol.hpp"

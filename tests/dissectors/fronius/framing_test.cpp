@@ -56,6 +56,14 @@ TEST(FroniusFraming, ReadsTheFieldsOfAFrameThatLostAStartByte) {
   EXPECT_EQ(field_of(heard.frames.at(1), "fronius.value"), "75");
 }
 
+TEST(FroniusFraming, ACutFrameEndsAtOneWhoseStartIsDamaged) {
+  for (const std::string next : {"80800001021013", "8088800001021013", "8080820001021013"}) {
+    const Transcript heard = decode_reads({ask_power, "80 80 80 03 01 01 10" + next, ask_power});
+    ASSERT_EQ(heard.frames.size(), 4) << next;
+    EXPECT_EQ(to_hex(heard.frames[2].bytes), next);
+  }
+}
+
 TEST(FroniusFraming, FindsNoFrameInWhatATooFastUartHears) {
   EXPECT_THAT(decode_reads({"80 80 80 00 00 00 00 00 80 80 80 00 80 00 00 80"}).frames, IsEmpty());
 }

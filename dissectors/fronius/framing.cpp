@@ -1,0 +1,66 @@
+#include "dissectors/fronius/framing.hpp"
+
+#include "dissectors/fronius/fields.hpp"
+
+namespace tap485::fronius {
+namespace {
+
+bool has_plausible_header(Bytes bytes) {
+  if (bytes.size() <= option_at || name_of(option_names, bytes[option_at]).empty()) return false;
+  return bytes.size() > command_at ? known_commands[bytes[command_at]]
+                                   : bytes[option_at] != option::interface;
+}
+
+/// A UART that listens too fast hears little but 00 and 80, and half of such runs pass the sum.
+bool is_slow_line(Bytes frame) {
+  return std::ranges::all_of(frame, [](Byte byte) { return byte == 0x00 || byte == 0x80; });
+}
+
+/// Whether a frame starts here that is good but for one wrong or lost start byte; empty while that
+/// cannot be told.
+std::optional<bool> starts_with_broken_mark(Bytes bytes, bool final) {
+  const auto too_short = final ? std::optional{false} : std::nullopt;
+  for (const std::size_t mark_size : {start_mark.size() - 1, start_mark.size()}) {
+    if (bytes.size() <= mark_size + 1) return too_short;
+    const Bytes rest = bytes.subspan(mark_size);
+    const bool broken = std::ranges::count(bytes.first(mark_size), start_mark[0]) == 2;
+    if (!broken || rest[0] > most_data || name_of(option_names, rest[1]).empty()) continue;
+    const std::size_t sum_at = frame_size(rest[0]) - length_at - 1;
+    if (rest.size() <= sum_at && !final) return std::nullopt;
+    if (rest.size() > sum_at && rest[sum_at] == sum8(rest.first(sum_at))) return true;
+  }
+  return false;
+}
+
+/// A frame that was cut short seems to run on into the next. The framer sees that by the next one's
+/// start mark, unless that is damaged too.
+Match match_damaged(const Window& window, std::size_t size) {
+  const bool ends_here = window.edge_before(size) == Edge::silence;
+  const Bytes bytes = ends_here ? window.bytes.first(size) : window.bytes;
+  for (std::size_t start = length_at + 1; start < size; ++start) {
+    if (bytes[start] != start_mark[0]) continue;
+    const std::optional<bool> next = starts_with_broken_mark(bytes.subspan(start), ends_here || window.final);
+    if (!next) return Match::more();
+    if (*next) return Match::truncated(start, has_plausible_header(bytes.first(start)));
+  }
+  return Match::bad_checksum(size, has_plausible_header(bytes));
+}
+
+}  // namespace
+
+Match match_frame(const Window& window) {
+  const Bytes bytes = window.bytes;
+  for (std::size_t at = 0; at < std::min(bytes.size(), start_mark.size()); ++at) {
+    if (bytes[at] != start_mark[at]) return Match::none();
+  }
+  if (bytes.size() <= length_at) return Match::incomplete(window, false);
+
+  // After a stray 80 the length reads as 0x80. That frame is damaged, and so yields to the one inside.
+  const std::size_t size = frame_size(bytes[length_at]);
+  if (bytes.size() < size) return Match::incomplete(window, has_plausible_header(bytes));
+  const Bytes frame = bytes.first(size);
+  if (frame[length_at] > most_data || frame.back() != checksum_for(frame)) return match_damaged(window, size);
+  return is_slow_line(frame) ? Match::none() : Match::good(size);
+}
+
+}  // namespace tap485::fronius
