@@ -1,0 +1,63 @@
+// A bounded sample of the bytes that gave no good frame, kept to work out what they were.
+#pragma once
+
+#include <vector>
+
+#include "decode/frame.hpp"
+#include "report/counts.hpp"
+
+namespace tap485::report {
+
+/// Bytes that followed each other with no sign of a pause.
+struct Burst {
+  ByteVector bytes;
+  Sighting sighting;
+  /// The line was surely quiet before it. Otherwise only a line of a log ended there.
+  bool after_silence = false;
+};
+
+struct Garble {
+  static constexpr std::size_t most_kept = 4096;
+
+  std::vector<Burst> bursts;
+  std::size_t kept = 0;
+  /// With those that are not kept.
+  Count bytes = 0;
+  /// Runs of noise and damaged frames, and those of them in which the UART saw an error.
+  Occurrences pieces;
+  Count line_errors = 0;
+  /// How the port was set; the rate is 0 where the input does not say.
+  Line line;
+
+  bool full() const { return kept >= most_kept; }
+  /// The sample in one piece.
+  ByteVector joined() const;
+  Garble& operator+=(const Garble& other);
+};
+
+/// Fills a Garble from one file.
+class GarbleCollector {
+ public:
+  explicit GarbleCollector(Garble& garble) : garble_(garble) {}
+
+  /// Takes each read before the decoder does. Without times, its end is the only sign of a pause.
+  void note_read(const Read& read) {
+    std::uint64_t& end = heard_[read.channel % max_channels];
+    end += read.bytes.size();
+    if (!read.time && read.bytes_after == 0) read_ends_[reads_++ % read_ends_.size()] = {read.channel, end};
+  }
+  void add(Bytes bytes, const Place& place, const Sighting& sighting, bool line_error);
+
+ private:
+  using Position = std::pair<std::uint8_t, std::uint64_t>;
+
+  Garble& garble_;
+  std::array<std::uint64_t, max_channels> heard_{};
+  /// Of the latest reads; the decoder lags behind them by a few frames at most.
+  std::array<Position, 128> read_ends_{};
+  std::size_t reads_ = 0;
+  std::optional<Position> last_position_;
+  Moment last_end_;
+};
+
+}  // namespace tap485::report
