@@ -30,6 +30,7 @@ std::vector<DeviceId> SimulatedBus::addresses() const {
   for (const auto& device : devices_.simulation().devices) {
     if (const auto address = device->address()) addresses.push_back(*address);
   }
+  std::ranges::sort(addresses);
   return addresses;
 }
 

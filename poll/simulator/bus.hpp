@@ -25,7 +25,7 @@ class SimulatedBus {
   SimulatedBus& operator=(const SimulatedBus&) = delete;
 
   const Scenario& scenario() const { return scenario_; }
-  /// Of the devices that have one by now.
+  /// Of the devices that have one by now, in rising order.
   std::vector<DeviceId> addresses() const;
   std::optional<DeviceId> faulty_address() const;
 

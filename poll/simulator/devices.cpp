@@ -18,6 +18,11 @@ std::unique_ptr<Simulation> make_devices(const Scenario& scenario) {
   }
   SimulationOptions options = scenario.devices;
   options.line = scenario.line();
+  for (const ByteVector& frame : protocol.info().typical_frames) {
+    if (std::ranges::max(frame) >> options.line.mode.data_bits == 0) continue;
+    throw Error("{} does not fit into {} data bits; use a mode with 8, such as 8E1", protocol.name(),
+                options.line.mode.data_bits);
+  }
   std::set<DeviceId> seen;
   for (const DeviceId address : options.addresses) {
     if (seen.insert(address).second) continue;

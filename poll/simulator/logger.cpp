@@ -14,6 +14,8 @@ constexpr Duration most_turnaround = 8ms;
 /// It waits this long for an address that is likely to be empty, and for more after garbage.
 constexpr Duration probe_timeout = 150ms;
 constexpr Duration garbage_timeout = 30ms;
+/// Beyond the reply limit, as a real logger allows for its adapter.
+constexpr Duration timeout_margin = 2 * default_latency;
 
 /// Puts one question after the other on the bus, and keeps the protocol's times.
 class Driver {
@@ -86,8 +88,8 @@ class Driver {
     // It has been set up to put up with its slow device.
     if (bus_.scenario().has(Fault::slow_device)) return 2 * limits_.reply;
     if (how.timeout != 0ns) return how.timeout;
-    return how.probe && request != nullptr && !request->group ? std::min(probe_timeout, limits_.reply)
-                                                              : limits_.reply;
+    if (request != nullptr && request->group) return limits_.reply;
+    return how.probe ? std::min(probe_timeout, limits_.reply) : limits_.reply + timeout_margin;
   }
 
   Time done_at(Time timeout) const {
@@ -118,7 +120,7 @@ std::unique_ptr<Master> make_master_for(const SimulatedBus& bus) {
   MasterOptions options{.model = scenario.devices.model, .scan_passes = 1};
   const std::vector<DeviceId> addresses = bus.addresses();
   if (!addresses.empty() && (!scenario.scan || !scenario.devices.addresses.empty())) {
-    options.range = {std::ranges::min(addresses), std::ranges::max(addresses)};
+    options.range = {addresses.front(), addresses.back()};
   }
   return make_master(options);
 }

@@ -126,6 +126,7 @@ TEST_F(SimulateCommand, RefusesWhatItCannotPlayAndLeavesNoFile) {
       {{"--address", "5", "--address", "5"}, "given twice"},
       {{"--devices", "1", "--address", "5", "--address", "6"}, "more addresses than devices"},
       {{"--faulty-device", "4"}, "--faulty-device"},
+      {{"--mode", "7E1"}, "does not fit into 7 data bits"},
       {{"--drop-rate", "10"}, "--drop-rate"},
       {{"--pty", link_}, "either --pty LINK or -w FILE"}};
   for (auto [options, message] : refusals) {
