@@ -16,6 +16,8 @@ bool is_slow_line(Bytes frame) {
   return std::ranges::all_of(frame, [](Byte byte) { return byte == 0x00 || byte == 0x80; });
 }
 
+bool is_intact(Bytes frame) { return frame[length_at] <= most_data && frame.back() == checksum_for(frame); }
+
 /// Whether a frame starts here that is good but for one wrong or lost start byte; empty while that
 /// cannot be told.
 std::optional<bool> starts_with_broken_mark(Bytes bytes, bool final) {
@@ -46,6 +48,22 @@ Match match_damaged(const Window& window, std::size_t size) {
   return Match::bad_checksum(size, has_plausible_header(bytes));
 }
 
+/// Of four times 80, the first is a stray byte or all that is left of a frame. It is stray if a good
+/// frame follows at once and in its turn, so that none is missing. Empty while that cannot be told.
+std::optional<bool> starts_with_stray_byte(const Window& window) {
+  const Bytes next = window.bytes.subspan(1);
+  if (window.edge_before(1) == Edge::silence) return false;
+  if (next.size() <= length_at || next.size() < frame_size(next[length_at])) {
+    return window.final ? std::optional{false} : std::nullopt;
+  }
+  const Bytes frame = next.first(frame_size(next[length_at]));
+  if (!is_intact(frame)) return false;
+  if (window.pending == nullptr) return data_of(frame).empty();
+  const Byte answered = frame[frame[command_at] == command::error ? data_at : command_at];
+  return window.pending->device == device_id(frame[option_at], frame[number_at]) &&
+         window.pending->key == answered && !data_of(frame).empty();
+}
+
 }  // namespace
 
 Match match_frame(const Window& window) {
@@ -55,11 +73,16 @@ Match match_frame(const Window& window) {
   }
   if (bytes.size() <= length_at) return Match::incomplete(window, false);
 
-  // After a stray 80 the length reads as 0x80. That frame is damaged, and so yields to the one inside.
+  if (bytes[length_at] == start_mark[0] && !window.inside) {
+    const std::optional<bool> stray = starts_with_stray_byte(window);
+    if (!stray) return Match::more();
+    if (*stray) return Match::none();
+  }
+
   const std::size_t size = frame_size(bytes[length_at]);
   if (bytes.size() < size) return Match::incomplete(window, has_plausible_header(bytes));
   const Bytes frame = bytes.first(size);
-  if (frame[length_at] > most_data || frame.back() != checksum_for(frame)) return match_damaged(window, size);
+  if (!is_intact(frame)) return match_damaged(window, size);
   return is_slow_line(frame) ? Match::none() : Match::good(size);
 }
 

@@ -29,6 +29,14 @@ TEST(FroniusFraming, KeepsTheFrameAfterStrayEighties) {
   }
 }
 
+TEST(FroniusFraming, ALoneEightyIsNoiseUnlessAFrameIsMissingThere) {
+  const Transcript stray = decode_reads({ask_power, "80", power_is_75, "80", ask_power});
+  EXPECT_EQ(stray.frames.size(), 3);
+  EXPECT_THAT(stray.noise, ElementsAre("80", "80"));
+  EXPECT_EQ(outline(decode_reads({ask_power, "80", "80 80 80 00 01 02 10 13"})).at(1),
+            "fronius reply inverter-1 missing truncated");
+}
+
 TEST(FroniusFraming, ADamagedLengthCostsOneFrame) {
   const Transcript heard =
       decode_reads({ask_power, "80 80 80 43 01 01 10 00 4B 00 60", "80 80 80 00 01 02 10 13"});
