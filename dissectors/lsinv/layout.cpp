@@ -1,5 +1,7 @@
 #include "dissectors/lsinv/layout.hpp"
 
+#include <numeric>
+
 namespace tap485::lsinv {
 namespace {
 
@@ -40,10 +42,8 @@ std::optional<Words> addresses_in(Bytes request) {
   if (code == command::write && parse_words(body.subspan(range_size)).value_or(Words{}).count != count) {
     return std::nullopt;
   }
-  Words range;
-  for (; range.count < count; ++range.count) {
-    range.items[range.count] = static_cast<std::uint16_t>(*first + range.count);
-  }
+  Words range{.count = static_cast<std::uint16_t>(count)};
+  std::iota(range.items.begin(), range.items.begin() + count, *first);
   return range;
 }
 
