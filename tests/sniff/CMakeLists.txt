@@ -1,0 +1,3 @@
+pkg_check_modules(MODBUS REQUIRED IMPORTED_TARGET libmodbus)
+tap485_add_tests(PkgConfig::MODBUS)
+add_dependencies(sniff_tests tap485)
