@@ -87,7 +87,7 @@ std::unique_ptr<Port> open_port(const std::string& source, const PortOptions& op
 /// The pauses between tries to open a lost port: short at first, and never long.
 class BackOff {
  public:
-  Duration next() { return std::exchange(pause_, std::min<Duration>(2 * pause_, 10s)); }
+  Duration next() { return std::exchange(pause_, std::min<Duration>(2 * pause_, 5s)); }
 
  private:
   Duration pause_ = 100ms;

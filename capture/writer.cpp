@@ -1,8 +1,22 @@
 #include "capture/writer.hpp"
 
+#include <sys/utsname.h>
+
 #include <utility>
 
 namespace tap485 {
+namespace {
+
+/// "pi3:roof/bus". Reports merge files by it, so it is the same after a restart and another at each site.
+std::string name_after_place(const std::string& path) {
+  utsname computer{};
+  ::uname(&computer);
+  const std::filesystem::path place = std::filesystem::absolute(path).lexically_normal();
+  return fmt::format("{}:{}", static_cast<const char*>(computer.nodename),
+                     (place.parent_path().filename() / place.stem()).string());
+}
+
+}  // namespace
 
 CaptureWriter::CaptureWriter(WriterOptions options) : options_(std::move(options)) {
   if (options_.bus.size() > max_bus_name_size)
@@ -12,8 +26,7 @@ CaptureWriter::CaptureWriter(WriterOptions options) : options_(std::move(options
     return;
   }
   if (options_.path == "-") throw Error("standard output cannot be rotated; write to a file");
-  // Reports would else take each file for a bus of its own.
-  unnamed_bus_ = std::filesystem::path{options_.path}.stem();
+  unnamed_bus_ = name_after_place(options_.path);
   set_.emplace(options_.path, options_.rotation.keep);
   start_file(std::chrono::system_clock::now());
 }

@@ -25,7 +25,7 @@ struct WriterOptions {
   std::string path;
   /// Overwrite a file that exists.
   bool force = false;
-  /// In place of the name that the reads carry. Rotated files that would have none take the path's stem.
+  /// In place of the name that the reads carry. Rotated files that would have none get one.
   std::string bus;
   /// Finds the ends of frames; its protocols are all that it needs.
   DecoderOptions decoder;

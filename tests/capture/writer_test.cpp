@@ -122,8 +122,8 @@ TEST_F(Writer, SaysThatTheDiskIsFull) {
   EXPECT_THAT([&] { open(); }, ThrowsMessage<Error>(HasSubstr("the disk is full")));
 }
 
-TEST_F(Writer, RotatesBySizeBetweenFramesAndNamesTheBus) {
-  open({.size = 150});
+TEST_F(Writer, RotatesBySizeBetweenFrames) {
+  writer.emplace(WriterOptions{.path = path, .bus = "bus", .decoder = default_options(), .rotation = {.size = 150}});
   for (int i = 0; i < 4; ++i) hear(i * 1s, fmt::format("{} {}", request, reply));
   writer->close();
   const Strings files = files_in(folder.path());
@@ -134,6 +134,20 @@ TEST_F(Writer, RotatesBySizeBetweenFramesAndNamesTheBus) {
     EXPECT_THAT(content.rows(), ElementsAre(request, reply));
     EXPECT_EQ(content.records()[0].content().bus, "bus");
     EXPECT_LE(std::filesystem::file_size(file), 150U);
+  }
+}
+
+TEST_F(Writer, NamesARotatedBusAfterItsPlace) {
+  std::filesystem::create_directory(folder / "roof");
+  path = folder / "roof/bus.pcap";
+  open({.period = 1h});
+  hear(0h, request);
+  hear(1h, request);
+  writer->close();
+  const std::string host = run({"uname", "-n"}).out;
+  for (const int file : {0, 1}) {
+    EXPECT_EQ(CaptureContent{files_in(folder / "roof").at(file)}.records().at(0).content().bus,
+              host.substr(0, host.find('\n')) + ":roof/bus");
   }
 }
 

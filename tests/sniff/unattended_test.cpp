@@ -17,7 +17,7 @@ ByteVector counting_frames(int count) {
   ByteVector bytes;
   for (int i = 0; i < count; ++i) {
     ByteVector frame{1, 3, 2, static_cast<Byte>(i >> 8), static_cast<Byte>(i)};
-    append_le(frame, crc16_modbus(frame), 2);
+    append_le(frame, crc16_a001(frame), 2);
     append(bytes, frame);
   }
   return bytes;
@@ -109,7 +109,7 @@ TEST_F(Unattended, RotatesUnderLoadWithoutLosingOrDoublingAByte) {
   for (const std::string& file : files) {
     const CaptureContent content{file};
     EXPECT_TRUE(content.is_whole());
-    EXPECT_EQ(content.records().at(0).content().bus, "bus");
+    EXPECT_THAT(std::string{content.records().at(0).content().bus}, testing::EndsWith("/bus"));
     append(kept, content.bytes());
   }
   EXPECT_EQ(kept, sent);
