@@ -72,7 +72,7 @@ class EversolarMaster final : public Master {
     inverters_.clear();
     searched_ = true;
     for (int sent = 0; sent < reregister_repeats; ++sent) co_await bus.ask(request(0, command::reregister));
-    co_await search(bus, options().scan_passes > 0 ? options().scan_passes : full_patience);
+    co_await search(bus, full_patience);
   }
 
   // With addresses from the user, inverters that hold one are left alone, and the rest go to those without.
@@ -84,7 +84,11 @@ class EversolarMaster final : public Master {
     }
     const auto is_missing = [this](DeviceId address) { return inverters_[address].silent_rounds > 0; };
     const bool awaited = first && (given.empty() || std::ranges::any_of(given, is_missing));
-    co_await search(bus, awaited ? full_patience : 1);
+    // One that has just fallen silent may have restarted, and be sitting out queries already.
+    const bool just_lost = std::ranges::any_of(inverters_, [](const auto& each) {
+      return !each.second.serial.empty() && each.second.silent_rounds == 1;
+    });
+    co_await search(bus, awaited || just_lost ? full_patience : 1);
   }
 
   Task<Sample> identify(Bus& bus, DeviceId device) override {
@@ -152,7 +156,7 @@ class EversolarMaster final : public Master {
       ++quiet;
       if (answer.kind == Answer::Kind::garbage) {
         quiet = 0;
-        patience = std::max(patience, full_patience);
+        patience = full_patience;
       }
       const std::vector<ByteVector> serials = applicants(answer);
       for (const ByteVector& serial : serials) {
@@ -161,6 +165,8 @@ class EversolarMaster final : public Master {
         const bool enrolled = co_await enrol(bus, serial, *address);
         quiet = 0;
         if (enrolled) fruitless = 0;
+        // Where one has woken, others have too, and its request may have drowned theirs.
+        patience = full_patience;
       }
     }
   }

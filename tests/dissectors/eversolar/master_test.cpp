@@ -139,10 +139,27 @@ TEST(EversolarMaster, DropsSleepingInvertersAndGivesThemTheirAddressesAtSunrise)
   EXPECT_THAT(rig.begin_round(), IsEmpty());
 
   rig.now += 10h;
-  std::map<DeviceId, std::string> next_day;
-  for (int round = 0; round < 4; ++round) next_day.merge(serials_of(rig.begin_round()));
-  EXPECT_EQ(next_day, by_day);
+  EXPECT_EQ(serials_of(rig.begin_round()), by_day);
   EXPECT_EQ(rig.read(16).error, "");
+}
+
+TEST(EversolarMaster, TakesAllBackInOneRoundWhenRoundsOutlastTheirRegistration) {
+  for (std::uint64_t seed = 1; seed <= 10; ++seed) {
+    MasterRig rig{"eversolar"};
+    rig.simulate({.seed = seed});
+    const auto at_first = serials_of(rig.scan());
+    rig.now += 1h;
+    EXPECT_EQ(serials_of(rig.begin_round()), at_first) << seed;
+  }
+}
+
+TEST(EversolarMaster, WaitsForAnInverterThatHasJustFallenSilent) {
+  MasterRig rig{"eversolar", only_address(248)};
+  script_zl1500(rig, {});
+  rig.scan();
+  EXPECT_FALSE(rig.read(248).answered);
+  script_zl1500(rig, Strings(14));
+  EXPECT_EQ(rig.begin_round().size(), 1);
 }
 
 TEST(EversolarMaster, FindsAnInverterAgainThatKeptItsAddress) {
