@@ -1,0 +1,49 @@
+// The decoder on the bytes that make each framer work hardest. Time must grow in step with the input.
+#include <benchmark/benchmark.h>
+
+#include "decode/decoder.hpp"
+#include "dissectors/registry.hpp"
+
+namespace tap485 {
+namespace {
+
+class Discard final : public FrameSink {
+  void on_frame(const Frame& /*frame*/) override {}
+};
+
+/// Every protocol is heard first, which makes each of its marks a candidate.
+void decode_repeated(benchmark::State& state, const ByteVector& pattern, std::size_t read_size) {
+  ByteVector input;
+  for (const Protocol* protocol : all_protocols()) append(input, protocol->info().typical_frames.front());
+  while (std::ssize(input) < state.range(0)) append(input, pattern);
+
+  Discard sink;
+  while (state.KeepRunning()) {
+    Decoder decoder{{.protocols = all_protocols()}, sink};
+    for (std::size_t at = 0; at < input.size(); at += read_size) {
+      decoder.on_read({.bytes = Bytes{input}.subspan(at, std::min(read_size, input.size() - at))});
+    }
+    decoder.finish();
+  }
+  state.SetBytesProcessed(state.iterations() * std::ssize(input));
+}
+
+}  // namespace
+}  // namespace tap485
+
+int main(int argc, char** argv) {
+  for (const std::string pattern :
+       {"00", "7E", "80", "0A", "05", "01", "7EFF03", "AA55", "AA55010000101102FF", "8080807F", "0A0303FE",
+        "05303152", "0103", "0103FA", "0145"}) {
+    for (const std::size_t read_size : {1, 64}) {
+      benchmark::RegisterBenchmark((pattern + "/reads:" + std::to_string(read_size)).c_str(),
+                                   tap485::decode_repeated, tap485::from_hex(pattern), read_size)
+          ->Arg(20'000)
+          ->Arg(200'000)
+          ->MinTime(0.05)
+          ->Unit(benchmark::kMillisecond);
+    }
+  }
+  benchmark::Initialize(&argc, argv);
+  benchmark::RunSpecifiedBenchmarks();
+}
