@@ -61,7 +61,6 @@ Claim Arbiter::judge(const Window& window, Entrant* expected) {
 }
 
 Claim Arbiter::ask_all(const Window& window, Entrant* expected) {
-  const bool can_mend = expected != nullptr && expected->mark_size > 0;
   Claim verified;
   Claim damaged;
   bool waiting = false;
@@ -79,20 +78,23 @@ Claim Arbiter::ask_all(const Window& window, Entrant* expected) {
   }
 
   // What is left of a frame without its mark can be a good frame of a protocol that has none.
-  if (can_mend && (verified.entrant == nullptr || verified.entrant->mark_size == 0)) {
-    const Claim mended = mend_mark(window, *expected);
-    if (mended.match.kind == Kind::damaged && !waiting) {
-      const Claim whole = shorten_to_fit(window, mended, expected);
-      if (!whole.mended.empty() || whole.match.kind == Kind::more) return whole;
+  if (expected != nullptr && (verified.entrant == nullptr || verified.entrant->mark_size == 0)) {
+    for (Entrant* entrant : roster_.heard_marked()) {
+      if (verified.entrant != nullptr && entrant != expected) continue;
+      const Claim mended = mend_mark(window, *entrant);
+      if (mended.match.kind == Kind::damaged && !waiting) {
+        const Claim whole = shorten_to_fit(window, mended, expected);
+        if (!whole.mended.empty() || whole.match.kind == Kind::more) return whole;
+      }
+      waiting = waiting || mended.match.kind == Kind::more;
     }
-    waiting = waiting || mended.match.kind == Kind::more;
   }
 
   if (verified.entrant != nullptr) {
     return waiting && window.edge_before(verified.match.size) != Edge::silence ? undecided : verified;
   }
   if (waiting) return undecided;
-  return damaged.entrant == nullptr && can_mend ? mark_fragment(window, *expected) : damaged;
+  return damaged.entrant == nullptr && expected != nullptr ? mark_fragment(window, *expected) : damaged;
 }
 
 // A frame whose mark has one byte wrong or lost is known by its checksum, once that byte is put right.
@@ -100,8 +102,9 @@ Claim Arbiter::mend_mark(const Window& window, Entrant& entrant) {
   const Bytes bytes = window.bytes.first(std::min(window.bytes.size(), max_frame_size));
   Claim result;
   for (const ByteVector& mark : entrant.protocol->info().start_marks) {
-    const std::size_t fault = common_prefix(bytes, mark);
-    if (fault == mark.size() || fault == bytes.size()) continue;
+    // A mark can look whole and yet be short, where the byte after it equals the one that was lost.
+    const std::size_t fault = std::min(common_prefix(bytes, mark), mark.size() - 1);
+    if (fault == bytes.size()) continue;
     for (const bool lost : {false, true}) {
       mended_.assign(mark.begin(), mark.begin() + static_cast<std::ptrdiff_t>(fault) + 1);
       append(mended_, bytes.subspan(lost ? fault : fault + 1));
@@ -158,7 +161,8 @@ Claim Arbiter::shorten_to_fit(const Window& window, const Claim& claim, const En
   const bool proven = !claim.mended.empty();
   const bool marked_only = good && !claim.match.weak && !roster_.heard_unmarked();
   // No frame that starts inside this one is sought beyond a silence at its end.
-  const Window reach = window.edge_before(size) == Edge::silence ? ending_at(window, size) : window;
+  Window reach = window.edge_before(size) == Edge::silence ? ending_at(window, size) : window;
+  reach.inside_damage = !good;
 
   std::size_t end = size;
   std::size_t next_header = 0;
@@ -171,6 +175,9 @@ Claim Arbiter::shorten_to_fit(const Window& window, const Claim& claim, const En
     }
     const Claim inner = claim_inside(starting_at(reach, offset), marked_only);
     if (inner.match.kind == Kind::more) return undecided;
+    // A byte that equals a one-byte mark makes the unmarked frame after it look wrapped and unclosed.
+    if (inner.match.kind == Kind::unclosed && claim.entrant->mark_size == 0 && inner.entrant->mark_size == 1)
+      continue;
     if (is_verified(inner.match) && (!proven || offset + inner.match.size > size)) end = offset;
     if (inner.match.kind == Kind::damaged && next_header == 0 && !good && !proven &&
         (inner.entrant == claim.entrant || inner.entrant->mark_size > 0)) {

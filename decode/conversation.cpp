@@ -161,8 +161,10 @@ void Conversation::take_damage(Frame& frame, Entrant& entrant) {
   OpenRequest* request = pending() != nullptr ? requests_.newest() : nullptr;
   if (request != nullptr && request->protocol == frame.protocol) {
     // Any of its bits may be the wrong one, so where it stands says more than what it says.
+    const bool awaited = request->expects == Expects::reply ||
+                         (request->expects == Expects::several && frame.place.timed && !request->satisfied);
     const bool in_turn = request->good && within_reply_limit(*request, frame.place) &&
-                         (request->expects == Expects::reply || frame.direction != Direction::request);
+                         (awaited || frame.direction != Direction::request);
     if (in_turn || frame.direction == Direction::reply) {
       frame.direction = Direction::reply;
       if (request->good) {
@@ -212,7 +214,10 @@ void Conversation::publish(Noise& noise) {
   const Request* request = pending();
   noise.pending = request != nullptr && within_reply_limit(*request, noise.place) ? request : nullptr;
   noise.expected = noise.pending != nullptr && noise.pending->expects == Expects::several;
-  if (noise.bytes.size() >= shortest_frame) request_may_be_lost_ = true;
+  if (noise.bytes.size() >= shortest_frame && !std::ranges::all_of(noise.bytes, is_idle_byte)) {
+    request_may_be_lost_ = true;
+    if (request != nullptr) requests_.newest()->drowned = true;
+  }
   sink_.on_noise(noise);
 }
 

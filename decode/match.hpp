@@ -31,6 +31,8 @@ struct Window {
   const Request* pending = nullptr;
   /// The window starts inside another candidate, which a match here would cut short.
   bool inside = false;
+  /// That candidate is damaged, so a frame here may be what follows it.
+  bool inside_damage = false;
 
   /// What lies before the byte at `offset`, which may be bytes.size().
   Edge edge_before(std::size_t offset) const;

@@ -41,7 +41,7 @@ void OpenRequests::add(const Frame& request) {
   entry.limits = request.limits;
   entry.good = request.good();
   entry.open = true;
-  entry.answered = entry.satisfied = entry.echoed = false;
+  entry.answered = entry.satisfied = entry.echoed = entry.drowned = false;
   newest_ = &entry;
 }
 

@@ -14,6 +14,8 @@ struct OpenRequest : Request {
   /// A good reply came.
   bool satisfied = false;
   bool echoed = false;
+  /// Noise as long as a frame followed it, which may have been its reply.
+  bool drowned = false;
 };
 
 /// A request stays open a little after its master has moved on, so that a late reply still finds

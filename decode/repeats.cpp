@@ -15,7 +15,7 @@ bool changed_sides(const Place& request, const Place& copy) {
 
 std::optional<Repeat> classify_repeat(const OpenRequest& request, const Place& copy, Sequel sequel,
                                       RepeatHints hints) {
-  if (copy.probe) return Repeat::retry;
+  if (copy.probe || request.answered || request.drowned) return Repeat::retry;
 
   const bool timed = request.place.timed && copy.timed;
   const Interval silence = timed ? copy.start - request.place.end : Interval{};
@@ -24,7 +24,7 @@ std::optional<Repeat> classify_repeat(const OpenRequest& request, const Place& c
 
   const bool may_be_reply = request.mirrored && request.open && request.expects != Expects::nothing &&
                             (other_side || (!hints.two_sided && silence.at_least <= request.limits.reply));
-  if (request.echoed || request.answered || silence.at_least > std::min(latest_echo, request.limits.reply)) {
+  if (request.echoed || silence.at_least > std::min(latest_echo, request.limits.reply)) {
     return may_be_reply ? Repeat::reply : Repeat::retry;
   }
 

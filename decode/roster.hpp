@@ -31,13 +31,16 @@ class Roster {
   std::span<Entrant* const> starting_with(Byte byte) const { return by_first_byte_[byte]; }
   /// Whether a protocol with start marks is among them.
   bool is_mark(Byte byte) const { return is_mark_[byte]; }
+  std::span<Entrant* const> heard_marked() const { return heard_marked_; }
   /// Whether a protocol without start marks has been heard.
   bool heard_unmarked() const { return heard_unmarked_; }
   /// The slowest of their usual lines, which makes silences look shortest.
   Line slowest_line() const { return slowest_line_; }
 
   void note_heard(Entrant& entrant) {
+    if (entrant.heard) return;
     entrant.heard = true;
+    if (entrant.mark_size > 0) heard_marked_.push_back(&entrant);
     heard_unmarked_ = heard_unmarked_ || entrant.mark_size == 0;
   }
 
@@ -45,6 +48,7 @@ class Roster {
   std::vector<Entrant> entrants_;
   std::array<std::vector<Entrant*>, 256> by_first_byte_;
   std::array<bool, 256> is_mark_{};
+  std::vector<Entrant*> heard_marked_;
   bool heard_unmarked_ = false;
   Line slowest_line_{.baud = 9600};
 };

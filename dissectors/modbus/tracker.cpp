@@ -111,7 +111,8 @@ Match ModbusTracker::try_size(const Window& window, Sizing sizing) const {
     return window.final || hopeless ? Match::none() : Match::more();
   }
   if (!crc_fits(bytes.first(sizing.size))) return Match::none();
-  if (known || starts_at_edge(window) || window.edge_before(sizing.size) != Edge::none) {
+  const bool after_damage = window.inside_damage && functions_[bytes[1] & ~exception_bit];
+  if (known || after_damage || starts_at_edge(window) || window.edge_before(sizing.size) != Edge::none) {
     return Match::good(sizing.size);
   }
   const std::optional<bool> followed = frame_follows(window, sizing.size);
@@ -196,6 +197,10 @@ std::size_t ModbusTracker::damaged_size(const Window& window) const {
     const bool next_request = as_request.size != 0 && as_request.legal && as_reply.size != called_for &&
                               bytes[0] != pending->bytes[0];
     return next_request ? as_request.size : called_for;
+  }
+  if (pending != nullptr && as_reply.size != 0 &&
+      same_bytes(bytes.first(2), Bytes{pending->bytes}.first(2))) {
+    return as_reply.size;
   }
   if (as_request.size != 0 && (as_request.legal || !as_reply.legal || as_reply.size == 0))
     return as_request.size;

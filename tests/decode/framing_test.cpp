@@ -33,8 +33,9 @@ TEST(Framing, ADamagedLengthCostsOnlyItsOwnFrame) {
 
 // The cut frame's header and the first seven bytes of the next add up to its eighth, by chance.
 TEST(Framing, ASumThatFitsYieldsToAGoodFrameInside) {
-  EXPECT_THAT(outline(decode_reads({"80 80 80 07 01 01 60" + ping})),
-              ElementsAre(testing::EndsWith("missing truncated"), "comlynx request 1.2.3 ok"));
+  EXPECT_THAT(outline(decode_reads({fronius_ask + "80 80 80 07 01 01 60" + ping})),
+              ElementsAre("fronius request inverter-1 ok", testing::EndsWith("missing truncated"),
+                          "comlynx request 1.2.3 ok"));
 }
 
 TEST(Framing, AWrappedFrameStaysItselfWithoutEitherEndOfItsWrapper) {
@@ -44,6 +45,11 @@ TEST(Framing, AWrappedFrameStaysItselfWithoutEitherEndOfItsWrapper) {
                 ElementsAre("ismg request 2 ok", "ismg reply 2 missing truncated", "ismg request 2 ok retry"))
         << damaged;
   }
+}
+
+TEST(Framing, ALostMarkIsMissedEvenWhereTheAddressEqualsIt) {
+  EXPECT_EQ(outline(decode_reads({"0A 0A 06 00 0E 01 A3 A8 9B 0D", "0A 06 00 0E 01 A3 A8 9B 0D"})).at(1),
+            "ismg reply 10 missing truncated");
 }
 
 TEST(Framing, ADamagedStartMarkIsKnownByTheChecksum) {

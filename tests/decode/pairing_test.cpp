@@ -55,6 +55,12 @@ TEST(Pairing, GarbageAfterABroadcastIsNoFinding) {
   EXPECT_THAT(findings_of(heard.frames.at(1)), IsEmpty());
 }
 
+TEST(Pairing, GarbageAfterABroadcastMayHaveLostItsReplyBit) {
+  const Transcript heard = decode_reads({"10.0 " + ping_all, "10.03 7E FF 03 10 01 00 02 00 15 00 70 7E"});
+  EXPECT_EQ(heard.frames.at(1).request, 1);
+  EXPECT_THAT(findings_of(heard.frames.at(1)), IsEmpty());
+}
+
 TEST(Repeats, ACopyBeforeTheTrueReplyIsAnEcho) {
   const Transcript heard = decode_reads({read_1, read_1, "00", data_1});
   EXPECT_THAT(outline(heard),
@@ -105,6 +111,18 @@ TEST(Repeats, ACopyAfterADamagedReplyIsARetry) {
   const Transcript heard = decode_reads({read_1, "01 03 04 02 2B 00 01 8B 83", read_1, data_1});
   EXPECT_EQ(outline(heard).at(2), "modbus request 1 ok retry");
   EXPECT_THAT(heard.unanswered, IsEmpty());
+}
+
+TEST(Repeats, ACopyAfterADamagedReplyIsNotTheReplyEither) {
+  const Transcript heard =
+      decode_reads({fronius_ask, "80 80 80 03 01 01 10 00 4B 00", fronius_ask, fronius_power});
+  EXPECT_EQ(outline(heard).at(2), "fronius request inverter-1 ok retry");
+  EXPECT_EQ(heard.frames.at(3).request, 3);
+}
+
+TEST(Repeats, ACopyAfterAReplyThatCameAsNoiseIsARetry) {
+  EXPECT_EQ(outline(decode_reads({ask_power, "3F D1 C2 B3 A4 95 86", ask_power, power})).at(1),
+            "comlynx request 1.2.3 ok retry");
 }
 
 TEST(Repeats, TheMarksOfALogTellAnEmptyReplyFromARetry) {

@@ -26,5 +26,12 @@ TEST(ModbusFraming, LeavesOutAStrayZeroThatWouldPassTheCrc) {
   EXPECT_THAT(heard.noise, ElementsAre("00", "00"));
 }
 
+TEST(ModbusFraming, ACutReplyOfUnsettledSizeStaysOneFrame) {
+  const Transcript heard =
+      decode_reads({"02 2B 0E 02 00 34 87", "02 2B 0E 02 01 00 00 01 00 06 74 61 70 34 38 35 5D"});
+  EXPECT_THAT(outline(heard), ElementsAre("modbus request 2 ok", "modbus reply 2 missing truncated"));
+  EXPECT_THAT(heard.noise, IsEmpty());
+}
+
 }  // namespace
 }  // namespace tap485::test
