@@ -16,7 +16,10 @@ std::optional<Address> parse_address(std::string_view name) {
   const char* next = name.data();
   const char* const end = next + name.size();
   for (std::uint8_t& part : parts) {
-    if (&part != parts.data() && (next == end || *next++ != '.')) return std::nullopt;
+    if (&part != parts.data()) {
+      if (next == end || *next != '.') return std::nullopt;
+      ++next;
+    }
     const auto [stop, error] = std::from_chars(next, end, part);
     if (error != std::errc{}) return std::nullopt;
     next = stop;

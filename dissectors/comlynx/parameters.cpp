@@ -195,8 +195,9 @@ const ParameterInfo* find_parameter(ParameterId id) {
 bool has_parameter(Family family, const ParameterInfo& parameter) {
   if (family == Family::ulx) return (parameter.modules & ~board) != 0;
   if (family == Family::dlx && parameter.index == irradiation_log_index) return false;
-  const bool later_family = family == Family::flx || family == Family::slx;
-  return parameter.in(module_id::board) && !(later_family && parameter.meaning == Meaning::hardware);
+  if ((family == Family::flx || family == Family::slx) && parameter.meaning == Meaning::hardware)
+    return false;
+  return parameter.in(module_id::board);
 }
 
 std::size_t circuit_of(const Quantity& quantity) {

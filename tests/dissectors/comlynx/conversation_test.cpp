@@ -7,14 +7,16 @@ namespace {
 
 // Appendix D of the guide. Its master is 14.14.254, so only the type tells the direction.
 TEST(ComLynxConversation, FollowsTheGuidesNetworkScanWithoutAFault) {
+  const std::string node_information =
+      "7E FF 03 11 04 EE FE 1D 93 41 30 30 32 30 30 30 30 32 30 34 00 32 32 32 30 30 30 48 30 37 30 35 00 01 "
+      "01 04 02 01 C0 E2 7E";
   const Transcript heard = decode_reads({
       "7E FF 03 EE FE 1F FF 00 15 1C 6C 7E",
       "7E FF 03 11 04 EE FE 00 95 7C F7 7E",
       "7E FF 03 EE FE 10 FF 00 15 E5 DE 7E",
       "7E FF 03 EE FE 11 03 00 15 C9 EB 7E",
       "7E FF 03 EE FE 11 04 1D 13" + std::string(58, 'F') + "A4 56 7E",
-      "7E FF 03 11 04 EE FE 1D 93 41 30 30 32 30 30 30 30 32 30 34 00 32 32 32 30 30 30 48 30 37 30 35 00 01 "
-      "01 04 02 01 C0 E2 7E",
+      node_information,
       "7E FF 03 EE FE 11 05 00 15 10 3D 7E",
   });
   ASSERT_THAT(outline(heard),

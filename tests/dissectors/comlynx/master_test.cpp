@@ -27,8 +27,8 @@ void script_ulx(MasterRig& rig) {
 }
 
 std::vector<DeviceId> addresses_of(const std::vector<Sample>& found) {
-  std::vector<DeviceId> addresses;
-  for (const Sample& each : found) addresses.push_back(each.device);
+  std::vector<DeviceId> addresses(found.size());
+  std::ranges::transform(found, addresses.begin(), &Sample::device);
   return addresses;
 }
 
