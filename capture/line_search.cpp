@@ -3,9 +3,6 @@
 namespace tap485 {
 namespace {
 
-/// Noise gives a good frame about once in a megabyte, and so never two in one trial.
-constexpr std::size_t convincing_frames = 2;
-
 constexpr Mode mode_8n1{};
 constexpr Mode mode_8e1{.parity = Parity::even};
 constexpr Mode mode_8o1{.parity = Parity::odd};
@@ -27,6 +24,19 @@ std::deque<Line> lines_to_try(const DecoderOptions& options) {
   }
   return lines;
 }
+
+/// Good frames alone prove little: at four times its rate, a line is full of 80 and 00, which pass
+/// for a frame with a sum now and then.
+double good_share(const LineSearch::Trial& trial) {
+  return static_cast<double>(trial.good_bytes) / static_cast<double>(std::max<std::size_t>(trial.bytes, 1));
+}
+
+bool is_convincing(const LineSearch::Trial& trial) {
+  return trial.good_frames >= 2 && good_share(trial) >= 0.6;
+}
+
+/// Enough on a bad line, once no setting has done better.
+bool is_passable(const LineSearch::Trial& trial) { return good_share(trial) >= 0.25; }
 
 bool is_clean(const LineSearch::Trial& trial) {
   return 2 * trial.clean_frames >= std::max<std::size_t>(trial.good_frames, 1);
@@ -52,6 +62,7 @@ void LineSearch::take(const Read& read) {
 void LineSearch::on_frame(const Frame& frame) {
   if (!frame.good()) return;
   ++trials_.back().good_frames;
+  trials_.back().good_bytes += frame.bytes.size();
   if (!frame.findings.has(Finding::line_error)) ++trials_.back().clean_frames;
 }
 
@@ -61,7 +72,7 @@ void LineSearch::advance(Time now) {
   decoder_->advance(now);
 
   const Trial& trial = trials_.back();
-  if (trial.good_frames < convincing_frames) {
+  if (!is_convincing(trial)) {
     if (had_its_chance(now)) next_trial();
   } else if (is_clean(trial) || options_.mode) {
     decoder_.reset();
@@ -105,10 +116,10 @@ void LineSearch::next_trial() {
 
 const LineSearch::Trial* LineSearch::best() const {
   const auto merit = [](const Trial& trial) {
-    return std::tuple{std::min(trial.good_frames, convincing_frames), is_clean(trial)};
+    return std::tuple{is_convincing(trial), is_passable(trial), is_clean(trial), good_share(trial)};
   };
   const Trial& best = *std::ranges::max_element(trials_, {}, merit);
-  return best.good_frames > 0 ? &best : nullptr;
+  return is_passable(best) ? &best : nullptr;
 }
 
 }  // namespace tap485

@@ -20,6 +20,7 @@ class LineSearch final : private FrameSink {
     std::deque<StoredRead> reads;
     std::size_t bytes = 0;
     std::size_t good_frames = 0;
+    std::size_t good_bytes = 0;
     /// The good frames without a line error.
     std::size_t clean_frames = 0;
   };
@@ -39,7 +40,7 @@ class LineSearch final : private FrameSink {
   void skip() { next_trial(); }
 
   const std::deque<Trial>& trials() const { return trials_; }
-  /// The trial that gave the best frames; null if none gave any.
+  /// The trial that gave the best frames; null if none gave enough.
   const Trial* best() const;
 
  private:

@@ -1,6 +1,6 @@
 #include "capture/line_search.hpp"
 
-#include <gtest/gtest.h>
+#include <gmock/gmock.h>
 
 #include "decode/uart.hpp"
 #include "dissectors/registry.hpp"
@@ -64,6 +64,22 @@ TEST(LineSearch, FindsTheRateOfEachProtocol) {
 TEST(LineSearch, FindsTheRarerRates) {
   for (const std::uint32_t rate : {1200, 2400, 14400, 57600, 115200})
     EXPECT_EQ(search_for({.line = {rate}}), std::to_string(rate) + " 8N1");
+}
+
+TEST(LineSearch, IsNotFooledByFramesThatAWrongRateMakesUp) {
+  // A wrong rate gives bytes like these, and by chance the first eight are a good Fronius frame.
+  const ByteVector garble =
+      from_hex("80 80 80 00 00 00 01 01 F8 78 00 FE 80 F8 00 78 F8 80 00 F8 78 FE 00 80");
+  ByteVector more = garble;
+  append(more, Bytes{garble}.subspan(8));
+  EXPECT_EQ(decode_reads({to_hex(more)}).frames.at(0).checksum, Checksum::ok);
+  EXPECT_EQ(search_for({.frames = {more}, .line = {19200}}), "nothing");
+}
+
+TEST(LineSearch, TakesTheBestRateOfABadLine) {
+  SearchedBus bus{.line = {38400}};
+  bus.frames.push_back(from_hex("01 03 10 00 07 00 08 00 09 00 0A 00 0B 00 0C 00 0D 00 0E 12 34"));
+  EXPECT_THAT(search_for(bus), testing::StartsWith("38400 "));
 }
 
 TEST(LineSearch, FindsTheParityByLineErrors) {
