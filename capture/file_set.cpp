@@ -4,7 +4,7 @@
 #include <optional>
 #include <set>
 
-#include "decode/error.hpp"
+#include "capture/pcap_file.hpp"
 
 namespace tap485 {
 namespace {
@@ -41,7 +41,10 @@ FileSet::FileSet(const std::filesystem::path& path, std::size_t keep)
   }
   for (const auto& [number, name] : earlier) {
     number_ = number;
-    if (keep_ != 0) files_.push_back(folder_ / name);
+    if (keep_ == 0) continue;
+    // Else a program that is started over and over, as on a full disk, would push out the files that matter.
+    const bool empty = std::filesystem::file_size(folder_ / name, ignored) <= PcapFile::empty_size;
+    if (!empty || !std::filesystem::remove(folder_ / name, ignored)) files_.push_back(folder_ / name);
   }
 }
 

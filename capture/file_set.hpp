@@ -10,7 +10,7 @@
 namespace tap485 {
 
 /// bus.pcap stands for bus_00001_20261221153000.pcap and so on, which Wireshark knows as a file set.
-/// It goes on after the files of an earlier run, and counts them among those to keep.
+/// It goes on after the files of an earlier run, and counts them among those to keep, unless they are empty.
 class FileSet {
  public:
   /// `keep` is how many files stay; 0 for all.

@@ -13,7 +13,6 @@
 namespace tap485 {
 namespace {
 
-constexpr std::size_t pcap_file_header_size = 24;
 constexpr std::size_t pcap_record_header_size = 16;
 constexpr int pcap_snap_length = 65535;
 /// The buffer has room for one more record than this, so that only flush() ever writes.
@@ -54,7 +53,7 @@ PcapFile::PcapFile(const std::string& path, bool force)
   std::setvbuf(stream, buffer_.data(), _IOFBF, buffer_.size());
   dumper_.reset(pcap_dump_fopen(format.get(), stream));
   if (!dumper_) throw Error("cannot write to {}: {}", name_, pcap_geterr(format.get()));
-  ends_ = {0, pcap_file_header_size};
+  ends_ = {0, empty_size};
   flush();
 }
 
@@ -80,7 +79,7 @@ std::uint64_t PcapFile::size_with(const EncodedRecord& record) const {
   return ends_.back() + pcap_record_header_size + record.data.size();
 }
 
-bool PcapFile::has_records() const { return ends_.back() > pcap_file_header_size; }
+bool PcapFile::has_records() const { return ends_.back() > empty_size; }
 
 void PcapFile::fail(int failure) {
   std::FILE* stream = pcap_dump_file(dumper_.get());

@@ -20,6 +20,9 @@ class PipeClosed : public Error {
 
 class PcapFile {
  public:
+  /// The size of a file without records.
+  static constexpr std::size_t empty_size = 24;
+
   /// "-" is standard output. Throws Error for a terminal, and for a file that exists unless `force`.
   PcapFile(const std::string& path, bool force);
 

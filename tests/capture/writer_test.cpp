@@ -123,7 +123,8 @@ TEST_F(Writer, SaysThatTheDiskIsFull) {
 }
 
 TEST_F(Writer, RotatesBySizeBetweenFrames) {
-  writer.emplace(WriterOptions{.path = path, .bus = "bus", .decoder = default_options(), .rotation = {.size = 150}});
+  writer.emplace(
+      WriterOptions{.path = path, .bus = "bus", .decoder = default_options(), .rotation = {.size = 150}});
   for (int i = 0; i < 4; ++i) hear(i * 1s, fmt::format("{} {}", request, reply));
   writer->close();
   const Strings files = files_in(folder.path());
@@ -165,10 +166,21 @@ TEST_F(Writer, RotatesOnTheHourButNotInsideAFrame) {
   EXPECT_THAT(CaptureContent{files[1]}.rows(), ElementsAre(reply, request));
 }
 
+TEST_F(Writer, LosesNoFileToRestartsThatRecordNothing) {
+  for (int run = 0; run < 4; ++run) {
+    open({.period = 1h, .keep = 2});
+    if (run == 0) hear(0s, request);
+    writer->close();
+  }
+  const Strings files = files_in(folder.path());
+  ASSERT_EQ(files.size(), 2U);
+  EXPECT_THAT(CaptureContent{files[0]}.rows(), ElementsAre(request));
+}
+
 TEST_F(Writer, KeepsTheLastFilesAcrossRestartsAndRemovesNoOthers) {
   const Strings others{"bus.pcap", "bus_00001_notes.pcap", "bus_2_00001_20231114220000.pcap"};
   for (const std::string& name : others) folder.write(name, "other");
-  folder.write("bus_00041_20200101000000.pcap", "earlier run");
+  folder.write("bus_00041_20200101000000.pcap", "a file of an earlier run, with records");
   open({.period = 1h, .keep = 2});
   for (int hour = 0; hour < 3; ++hour) hear(hour * 1h, request);
   writer->close();
