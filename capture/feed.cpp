@@ -24,7 +24,7 @@ bool Feed::publish(const Read& read) {
   const std::size_t weight = stored.weight();
   // Stamping under the lock keeps the reads of all ports in the order of their times.
   std::unique_lock lock{mutex_};
-  if (!stored.time) stored.time = stamp();
+  stored.time = stamp();
   add(std::move(stored), weight);
   if (!must_wait()) return false;
 
@@ -38,6 +38,11 @@ void Feed::publish(PortEvent event, std::string text) {
   const std::scoped_lock lock{mutex_};
   event.time = stamp();
   add(Notice{event, std::move(text)}, sizeof(Item));
+}
+
+void Feed::publish_earlier(const StoredRead& read) {
+  const std::scoped_lock lock{mutex_};
+  add(StoredRead{static_cast<const Read&>(read)}, read.weight());
 }
 
 void Feed::close() {

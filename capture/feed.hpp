@@ -42,9 +42,11 @@ class Feed {
   explicit Feed(CaptureClock clock = CaptureClock{}) : clock_(std::move(clock)) {}
 
   Time now();
-  /// Stamps the read, unless it has a time. If that fills the feed, it then waits for room, and returns true.
+  /// Stamps the read. If that fills the feed, it then waits for room, and returns true.
   bool publish(const Read& read);
   void publish(PortEvent event, std::string text);
+  /// For a read from before the takers started, which has its time.
+  void publish_earlier(const StoredRead& read);
   void close();
 
   /// Waits for items, the deadline or the end. The batch before it counts as done.

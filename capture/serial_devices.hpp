@@ -1,4 +1,4 @@
-// What sysfs tells of serial devices, without opening one: that alone would raise its RTS.
+// What sysfs and procfs tell of serial devices, without opening one: that alone would raise its RTS.
 #pragma once
 
 #include <filesystem>
@@ -19,6 +19,9 @@ struct SerialDevice {
 
 /// The adapters and UARTs that are there, by name. `root` is where /sys is found.
 std::vector<SerialDevice> serial_devices(const std::filesystem::path& root = "/");
+
+/// Whether a process has this device as its controlling terminal.
+bool is_login_terminal(const std::string& path);
 
 /// How long an FTDI adapter holds bytes back. Other adapters do not say.
 std::optional<Duration> latency_timer(const std::string& path, const std::filesystem::path& root = "/");

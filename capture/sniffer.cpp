@@ -2,6 +2,8 @@
 
 #include <future>
 
+#include "capture/serial_devices.hpp"
+
 namespace tap485 {
 namespace {
 
@@ -66,7 +68,7 @@ void Sniffer::run(LineSearch& search, const std::function<void()>& progress) {
 }
 
 void Sniffer::settle_on(const LineSearch::Trial& trial) {
-  for (const StoredRead& read : trial.reads) feed_.publish(read);
+  for (const StoredRead& read : trial.reads) feed_.publish_earlier(read);
   options_.line = trial.line;
   for (std::size_t channel = 0; channel < ports_.size(); ++channel) {
     if (ports_[channel]->line() == trial.line) continue;
@@ -106,6 +108,8 @@ void Sniffer::listen(std::uint8_t channel) {
                     fmt::format("{}; waiting for it to come back", lost.what()));
     }
     while (!port && !stop_.wait(back_off.next())) {
+      // The number of a pty that has gone is given to the next, which may be someone's shell.
+      if (is_login_terminal(name)) continue;
       try {
         port = open_port(name, options_, &stop_);
       } catch (const Error&) {
@@ -119,11 +123,12 @@ void Sniffer::listen(std::uint8_t channel) {
 
 void Sniffer::read_until_stop(Port& port, std::uint8_t channel, BackOff& back_off) {
   // The driver may still hold bytes at the stop, but a flood must not put it off for ever.
-  int reads_after_stop = 32;
+  std::ptrdiff_t bytes_after_stop = 256 << 10;
   std::optional<std::chrono::steady_clock::time_point> held_up_since;
-  while (port.wait(std::nullopt, &stop_) || (reads_after_stop-- > 0 && port.wait(0ns))) {
+  while (port.wait(std::nullopt, &stop_) || (bytes_after_stop > 0 && port.wait(0ns))) {
     Read read = port.read();
     const auto now = std::chrono::steady_clock::now();
+    if (stop_.requested()) bytes_after_stop -= std::ssize(read.bytes) + 1;
     read.channel = channel;
     if (held_up_since) read.latency += now - *held_up_since;
     if (!read.bytes.empty()) {

@@ -53,6 +53,21 @@ TEST_F(Unattended, MarksTheGapWhenTheConnectionDropsAndCarriesOn) {
   EXPECT_THAT(gateway.received(), IsEmpty());
 }
 
+TEST_F(Unattended, LeavesAloneAShellThatTookThePlaceOfItsPty) {
+  const std::string link = folder / "by-id";
+  std::optional<FarPty> adapter{link};
+  start({link, "-w", path});
+  adapter.reset();
+  await_message("waiting for it to come back");
+
+  const Process shell{{"setsid", "sh", "-c", R"(exec < "$0"; echo ready; exec cat)", pty.source()}};
+  ASSERT_TRUE(eventually([&] { return shell.out() == "ready\n"; }));
+  std::filesystem::create_symlink(pty.source(), link);
+  std::this_thread::sleep_for(400ms);
+  EXPECT_EQ(sniffer->stop(SIGTERM).status, 0);
+  EXPECT_THAT(CaptureContent{path}.rows(), ElementsAre("port_lost"));
+}
+
 TEST_F(Unattended, EndsCleanlyWhileItsPortIsAway) {
   std::optional<FarPty> adapter{folder / "by-id"};
   start({adapter->source(), "-w", path});
