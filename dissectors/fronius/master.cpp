@@ -64,6 +64,8 @@ bool is_passing_trouble(const Answer& answer) {
   return is_refused_with(answer, {error::timeout, error::wrong_structure, error::queue_full});
 }
 
+constexpr Asking usual_asking{.try_again = is_passing_trouble};
+
 /// The interface says so on the device's behalf.
 bool is_absent(const Answer& answer) {
   return is_refused_with(answer, {error::timeout, error::not_present, error::no_response});
@@ -74,6 +76,10 @@ bool is_unsupported(const Answer& answer) {
 }
 
 bool is_empty(const Answer& answer) { return answer.good() && data_of(answer.frame->bytes).empty(); }
+
+/// Until the line is known to echo, an echo whose reply got lost passes for an empty reply. A scan
+/// would then find nothing, so it asks again.
+bool is_doubtful_list(const Answer& answer) { return is_empty(answer) || is_passing_trouble(answer); }
 
 std::vector<Byte> values_of(const Field& wanted, const Answer& answer) {
   std::vector<Byte> values;
@@ -95,7 +101,8 @@ class FroniusMaster final : public Master {
     if (const Reading* firmware = interface.reading(quantity::firmware.name)) {
       interface_firmware_ = Reading{interface_firmware, firmware->value};
     }
-    lists_inverters_ = co_await find_listed(bus, option::inverter);
+    const Asking insisting{.try_again = is_doubtful_list};
+    lists_inverters_ = co_await find_listed(bus, option::inverter, insisting);
     if (!interface.answered && !lists_inverters_) co_return;
     if (!lists_inverters_) {
       co_await scan_range(bus, inverter_numbers,
@@ -166,8 +173,7 @@ class FroniusMaster final : public Master {
     }
   };
 
-  Task<Answer> ask(Bus& bus, DeviceId id, Byte code) {
-    const Asking how{.try_again = is_passing_trouble};
+  Task<Answer> ask(Bus& bus, DeviceId id, Byte code, Asking how = usual_asking) {
     Answer answer = co_await bus.ask(make_frame(id, code), how);
     for (const Frame& other : answer.others) {
       const auto sender = devices_.find(*other.device);
@@ -181,10 +187,10 @@ class FroniusMaster final : public Master {
   }
 
   /// Announces the active devices of a kind that are new. False if no list came.
-  Task<bool> find_listed(Bus& bus, Byte kind) {
+  Task<bool> find_listed(Bus& bus, Byte kind, Asking how = usual_asking) {
     const bool inverters = kind == option::inverter;
     const Byte code = inverters ? command::active_inverters : command::active_sensors;
-    const Answer list = co_await ask(bus, option::interface, code);
+    const Answer list = co_await ask(bus, option::interface, code, how);
     const std::vector<Byte> numbers = values_of(inverters ? field("inverter") : field("sensor"), list);
     for (const Byte number : numbers) {
       const DeviceId id = device_id(kind, number);

@@ -44,6 +44,13 @@ TEST(FroniusMaster, ScansByTheListsOfActiveDevices) {
               ElementsAre(Pair("interface_firmware", "0.3.30.2"), Pair("model", "FRONIUS Symo 8.2-M")));
 }
 
+TEST(FroniusMaster, AsksAgainAfterAnEmptyListThatMayBeAnEcho) {
+  MasterRig rig{"fronius"};
+  rig.simulate();
+  rig.script("80 80 80 00 00 00 04 04", {"80 80 80 00 00 00 04 04", "80 80 80 01 00 00 04 02 07"});
+  EXPECT_THAT(rig.scan(), ElementsAre(is_device(0x0102)));
+}
+
 TEST(FroniusMaster, GivesUpSoonOnASilentLine) {
   MasterRig rig{"fronius"};
   EXPECT_THAT(rig.scan(), IsEmpty());
