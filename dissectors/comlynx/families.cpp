@@ -1,5 +1,7 @@
 #include "dissectors/comlynx/families.hpp"
 
+#include <fmt/format.h>
+
 namespace tap485::comlynx {
 namespace {
 
@@ -150,6 +152,12 @@ std::string_view family_title(Family family) {
     case Family::slx: return "SLX";
   }
   return {};
+}
+
+std::string model_name(Family family, std::optional<Decimal> watts) {
+  const std::string_view title = family_title(family);
+  if (title.empty() || !watts || watts->digits <= 0) return std::string{title};
+  return fmt::format("{} {} kW", title, watts->times_ten_to(-3).to_double());
 }
 
 std::string_view mode_name(Family family, std::int64_t mode) {

@@ -3,6 +3,7 @@
 
 #include <array>
 
+#include "decode/decimal.hpp"
 #include "decode/field.hpp"
 #include "decode/frame.hpp"
 
@@ -37,6 +38,8 @@ inline constexpr auto models = std::to_array<Model>({
 Family family_named(std::string_view model);
 /// "TLX"; empty for a family that is not certain.
 std::string_view family_title(Family family);
+/// The title and the nominal power, where that is known: "DLX 4.6 kW".
+std::string model_name(Family family, std::optional<Decimal> watts);
 
 namespace module_id {
 inline constexpr Byte dc1 = 1;

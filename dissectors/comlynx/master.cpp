@@ -42,12 +42,6 @@ std::optional<Decimal> number_in(const Answer& answer, std::string_view name) {
   return reading != nullptr ? std::optional{std::get<Decimal>(reading->value)} : std::nullopt;
 }
 
-/// "DLX 4.6 kW".
-std::string model_name(Family family, std::optional<Decimal> watts) {
-  if (!watts || watts->digits <= 0) return std::string{family_title(family)};
-  return fmt::format("{} {} kW", family_title(family), watts->times_ten_to(-3).to_double());
-}
-
 /// The product numbers of the guide's ULX examples start so. It only decides which module is asked first.
 bool looks_like_ulx(const Sample& identity) {
   const Reading* product = identity.reading(quantity::product_number.name);

@@ -122,7 +122,7 @@ constexpr auto single_parameters = std::to_array<ParameterInfo>({
     {0x46, 0x01, bridge | board, u32, quantity::serial_number, 0, Meaning::serial_part},
     {0x46, 0x02, bridge | board, u32, quantity::serial_number, 0, Meaning::serial_part},
     {0x46, 0x03, bridge | board, u32, quantity::serial_number, 0, Meaning::serial_part},
-    {0x47, 0x01, board, u32, {"nominal_power", "W"}},
+    {0x47, 0x01, board, u32, {"nominal_power", "W"}, 0, Meaning::nominal_power},
 });
 
 constexpr unsigned order_of(const ParameterInfo& parameter) {

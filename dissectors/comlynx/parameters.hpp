@@ -18,6 +18,7 @@ enum class Meaning : std::uint8_t {
   module_id,
   module_mask,
   hardware,
+  nominal_power,
   version,
   /// Four characters of a string, the last one in the lowest byte. The sub-indexes count from its end.
   product_part,

@@ -22,6 +22,14 @@ std::string name_of_code(Meaning meaning, Family family, std::int64_t code) {
   }
 }
 
+/// Empty where the reply does not tell it.
+std::string model_of(Meaning meaning, Family family, const CanMessage& reply) {
+  if (meaning == Meaning::nominal_power) return model_name(family, number_of(reply));
+  const Hardware* hardware =
+      meaning == Meaning::hardware ? find_hardware(code_of(reply).value_or(-1)) : nullptr;
+  return hardware != nullptr && hardware->family == family ? std::string{hardware->model} : std::string{};
+}
+
 }  // namespace
 
 void add_readings(const ParameterInfo& parameter, const CanMessage& reply, const Background& background,
@@ -49,9 +57,8 @@ void add_readings(const ParameterInfo& parameter, const CanMessage& reply, const
                   name);
   out.annotate(name.empty() && !parameter.quantity.unit.empty() ? describe(out.readings.back()) : name);
 
-  const Hardware* hardware = parameter.meaning == Meaning::hardware && code ? find_hardware(*code) : nullptr;
-  if (hardware != nullptr && hardware->family == background.family && !hardware->model.empty()) {
-    out.add_reading(quantity::model, extent, std::string{hardware->model});
+  if (std::string model = model_of(parameter.meaning, background.family, reply); !model.empty()) {
+    out.add_reading(quantity::model, extent, std::move(model));
   }
 }
 

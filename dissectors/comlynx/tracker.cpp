@@ -76,7 +76,8 @@ void ComLynxTracker::learn(Frame& reply, Inverter& inverter, const CanMessage& c
   if (parameter == nullptr) return;
 
   reply.tells_power = parameter->quantity.name == quantity::ac_power.name;
-  reply.tells_identity = parameter->meaning == Meaning::hardware;
+  reply.tells_identity =
+      parameter->meaning == Meaning::hardware || parameter->meaning == Meaning::nominal_power;
   if (parameter->meaning == Meaning::number) return;
 
   const std::optional<TextPart> part = text_part_of(*parameter);

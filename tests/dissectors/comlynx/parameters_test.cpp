@@ -167,6 +167,8 @@ TEST(ComLynxParameters, NamesModulesAndHardware) {
   EXPECT_EQ(last_readings({giving(8, 0x1E, 0x14, 7)}),
             "hardware_type 7 (12.5 kW inverter), model TLX 12.5 kW");
   EXPECT_EQ(last_readings({giving(8, 0x1E, 0x14, 20)}), "hardware_type 20 (DLX), model DLX");
+  EXPECT_EQ(last_readings({giving(8, 0x1E, 0x14, 20), giving(8, 0x47, 1, 2900)}),
+            "model DLX 2.9 kW, nominal_power 2900 W");
 }
 
 // The three strings are the examples of section 4.5.
