@@ -29,13 +29,13 @@ Cells cells_of(std::string_view line, char delimiter) {
   return cells;
 }
 
-enum class Column : std::uint8_t { time, value, parity, framing, error, analyser, type, channel };
+enum class Column : std::uint8_t { time, value, data, parity, framing, error, analyser, type, channel };
 
 std::optional<Column> column_named(std::string_view title) {
   static const std::map<std::string, Column> columns{{"times", Column::time},
                                                      {"starttime", Column::time},
                                                      {"value", Column::value},
-                                                     {"data", Column::value},
+                                                     {"data", Column::data},
                                                      {"parityerror", Column::parity},
                                                      {"decodedprotocolresult", Column::value},
                                                      {"framingerror", Column::framing},
@@ -66,7 +66,7 @@ struct CsvLayout {
     std::string_view text = cell(cells, Column::time);
     std::optional<Timestamp> stamp = take_clock_time(text);
     if (!stamp) stamp = take_seconds(text);
-    return text.empty() ? stamp : std::nullopt;
+    return text.empty() || trimmed(text) == "s" ? stamp : std::nullopt;
   }
 };
 
@@ -79,7 +79,10 @@ std::optional<CsvLayout> layout_of_header(std::string_view line) {
       if (const auto column = column_named(titles[place])) layout.places.emplace(*column, place);
     }
     const auto has = [&layout](Column column) { return layout.places.contains(column); };
-    if (has(Column::time) && (has(Column::value) || has(Column::channel))) return layout;
+    // Without Logic 2's type column, "data" heads a table of whole reads, which is timed hex.
+    if (has(Column::data) && has(Column::type)) layout.places[Column::value] = layout.places[Column::data];
+    if (has(Column::time) && (has(Column::value) || (has(Column::channel) && !has(Column::data))))
+      return layout;
   }
   return std::nullopt;
 }

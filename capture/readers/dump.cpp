@@ -21,6 +21,9 @@ struct DumpLine {
   bool colon = false;
   /// Empty in the line that ends a dump.
   std::optional<HexRow> row;
+
+  /// Plain hexdump and od write six or seven digits, and other programs four or eight.
+  bool is_from_od_or_hexdump() const { return !colon && (offset.size() == 6 || offset.size() == 7); }
 };
 
 std::optional<DumpLine> dump_line(std::string_view text) {
@@ -40,7 +43,7 @@ bool claims_dump(std::string_view text) {
     return true;
   const bool round = line->offset.starts_with("00") && line->offset.ends_with('0');
   if (line->colon) return line->offset.starts_with("00");
-  return round && (line->offset.size() > line->row->group_size * 2 || line->offset.size() == 7);
+  return round && (line->offset.size() > line->row->group_size * 2 || line->is_from_od_or_hexdump());
 }
 
 class DumpReader : public LogReader {
@@ -61,7 +64,7 @@ class DumpReader : public LogReader {
       return;
     }
     std::optional<DumpLine> line = dump_line(text);
-    if (!line) {
+    if (!line || (!line->row && row_.empty())) {
       log.skip_prose(text);
       return;
     }
@@ -81,13 +84,16 @@ class DumpReader : public LogReader {
 
   void finish(Log& log) override {
     add_held(padding_, log);
+    if (reversed_)
+      log.job().note("its groups are little-endian words, so the bytes of each are turned round");
     if (repeats_) log.job().note("the dump ends in *, so it does not say how often its last row is repeated");
   }
 
  private:
   /// hexdump and od print words in the order of a little-endian machine, and xxd does with -e.
   void learn_layout(const DumpLine& line) {
-    const bool words = line.row->group_size > 1 && !line.colon && line.row->text == HexRow::Text::absent;
+    const bool words =
+        line.row->group_size > 1 && line.is_from_od_or_hexdump() && line.row->text == HexRow::Text::absent;
     reversed_ = reversed_ || words || line.row->text == HexRow::Text::agrees_if_reversed;
     if (line.offset.size() == 7 && line.row->group_size == 1)
       std::ranges::stable_partition(bases_, [](int base) { return base == 8; });

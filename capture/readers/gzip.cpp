@@ -8,7 +8,7 @@
 namespace tap485::readers {
 namespace {
 
-bool starts_gzip(Stream& stream) { return stream.require(3).starts_with("\x1F\x8B\x08"); }
+bool starts_gzip(Stream& stream) { return stream.begins_with("\x1F\x8B\x08"); }
 
 class GzipSource final : public Source {
  public:

@@ -62,10 +62,30 @@ bool is_decimal_list(std::string_view text) {
   return true;
 }
 
+/// A logger puts its level and its name before the mark: "DEBUG [serial] TX: 01 03".
+Direction take_tags_and_mark(std::string_view& text) {
+  std::string_view rest = text;
+  for (int tags = 0; tags < 3; ++tags) {
+    const std::string_view tag = take_word(rest);
+    const std::string_view name = trimmed(tag, "[]():");
+    const bool is_level = same_word(name, "debug") || same_word(name, "info") || same_word(name, "trace");
+    if (!is_level && !(is_one_of(next_of(tag), "[(") && is_letter(next_of(name)) && !looks_like_bytes(name)))
+      break;
+    take_any(rest, " \t-:|");
+    std::string_view bytes = rest;
+    if (const Lead lead = take_lead(bytes); lead.direction != Direction::unknown && !lead.time) {
+      text = bytes;
+      return lead.direction;
+    }
+  }
+  return Direction::unknown;
+}
+
 /// A line as a lead and the rest. Alone on a line, 01:03:00 or 12.34 may be either.
 struct HexLine {
   explicit HexLine(std::string_view line) : whole(without_remarks(line)), rest(whole) {
     lead = take_lead(rest);
+    if (lead.direction == Direction::unknown) lead.direction = take_tags_and_mark(rest);
     std::string_view after_date = rest;
     const bool only_date = take_date(after_date) && after_date.empty() && rest.size() > std::size("01-03-10");
     rest = only_date ? "" : without_declaration(rest);
@@ -96,6 +116,8 @@ class HexReader : public LogReader {
   }
 
   void read(std::string_view text, Log& log) override {
+    if (text == "*")
+      throw BadLine("* stands for rows that a dump has left out; dump with offsets, or with -v");
     HexLine line{text};
     if (line.lead.time && is_bytes_after_all(line)) {
       line.rest = line.whole;

@@ -8,6 +8,9 @@
 namespace tap485::readers {
 namespace {
 
+/// No program writes a text column beside more bytes than this, and trying each break takes time.
+constexpr std::size_t widest_with_text = 256;
+
 /// A place where the hex might end.
 struct ColumnBreak {
   std::size_t bytes;
@@ -47,6 +50,7 @@ std::vector<ColumnBreak> take_groups(std::string_view text, HexRow& row) {
     if (group.size() > row.group_size * 2 || row.bytes.size() % row.group_size != 0) break;
     append_hex_pairs(row.bytes, group);
     const std::string_view gap = take_while(text, is_blank);
+    if (!breaks.empty() && breaks.back().bytes > widest_with_text) breaks.pop_back();
     breaks.push_back({row.bytes.size(), text, gap != " "});
   }
   return breaks;
@@ -61,8 +65,6 @@ void HexRow::reverse_groups() {
 }
 
 std::optional<HexRow> parse_hex_row(std::string_view row) {
-  // No program writes a text column beside more bytes than this, and trying each break takes time.
-  constexpr std::size_t widest_with_text = 256;
   HexRow all;
   const std::vector<ColumnBreak> breaks = take_groups(row, all);
   if (breaks.empty()) return std::nullopt;

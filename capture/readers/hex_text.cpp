@@ -68,6 +68,9 @@ HexText parse_hex_text(std::string_view text) {
   HexText hex;
   take_any(text, " \t[(\"'");
   text = text.substr(0, text.find_last_not_of(" \t])},;\"'") + 1);
+  if (const std::size_t dots = text.find("..."); dots != nowhere) {
+    return {.stray = text.substr(dots, 3), .reason = "may stand for bytes that are left out"};
+  }
   std::optional<bool> all_prefixed;
   for (take_while(text, is_hex_separator); !text.empty(); take_while(text, is_hex_separator)) {
     std::string_view word = text;

@@ -45,7 +45,7 @@ std::optional<Timestamp> take_leading_seconds(std::string_view& text) {
   take(rest, "s");
   if (is_letter_or_digit(next_of(rest)) || next_of(rest) == written[point]) return std::nullopt;
   const bool like_two_bytes = point == 2 && written.size() == 5;
-  if (like_two_bytes && holds(rest.substr(0, rest.find('#')), written.substr(point, 1))) return std::nullopt;
+  if (like_two_bytes && is_one_of(written[point], rest.substr(0, 16))) return std::nullopt;
   text = rest;
   return time;
 }

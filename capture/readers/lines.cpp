@@ -1,5 +1,7 @@
 #include "capture/readers/lines.hpp"
 
+#include <array>
+
 #include "capture/readers/scan.hpp"
 
 namespace tap485::readers {
@@ -56,11 +58,22 @@ std::string_view without_code_marks(std::string_view line) {
   return names_language ? "" : inside;
 }
 
+/// A row that starts with a spreadsheet's error value is not one.
+bool is_comment(std::string_view line) {
+  if (!take(line, "#")) return false;
+  return std::ranges::none_of(std::array{"N/A", "DIV/0!", "VALUE!", "REF!", "NAME?", "NUM!"},
+                              [line](const char* error) { return line.starts_with(error); });
+}
+
 }  // namespace
 
 std::size_t find_line_end(std::string_view text, std::size_t from) {
-  for (std::size_t i = from; i < text.size(); ++i) {
-    if (text[i] == '\n' || text[i] == '\r') return i;
+  // A piece at a time, or the search for the kind of end that a file lacks would run through it all.
+  constexpr std::size_t piece_size = 256;
+  for (; from < text.size(); from += piece_size) {
+    const std::string_view piece = text.substr(from, piece_size);
+    const std::size_t end = std::min(piece.find('\n'), piece.find('\r'));
+    if (end != nowhere) return from + end;
   }
   return nowhere;
 }
@@ -71,7 +84,7 @@ std::string_view content_of(std::string_view line, std::string& storage) {
     line = storage;
   }
   line = without_code_marks(trimmed(line));
-  return line.starts_with('#') ? "" : line;
+  return is_comment(line) ? "" : line;
 }
 
 Sample sample_of(std::string_view head, bool complete) {

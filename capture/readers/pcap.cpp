@@ -19,9 +19,10 @@ constexpr std::array<std::string_view, 2> nanosecond_magics{"\x4D\x3C\xB2\xA1", 
 constexpr std::array<std::string_view, 4> microsecond_magics{"\xD4\xC3\xB2\xA1", "\xA1\xB2\xC3\xD4",
                                                              "\x34\xCD\xB2\xA1", "\xA1\xB2\xCD\x34"};
 
-bool has_magic(std::string_view head, std::span<const std::string_view> magics) {
-  return std::ranges::any_of(magics,
-                             [head](std::string_view magic) { return magic.starts_with(head.substr(0, 4)); });
+bool has_magic(Stream& stream, std::span<const std::string_view> magics) {
+  return std::ranges::any_of(magics, [&stream](std::string_view magic) {
+    return stream.begins_with(magic) || (!stream.ahead().empty() && magic.starts_with(stream.ahead()));
+  });
 }
 
 /// libpcap reads from a FILE and calls back from C, so exceptions wait here until it has returned.
@@ -30,7 +31,7 @@ class PcapLoop {
   PcapLoop(Stream& stream, Job& job) : stream_(stream), job_(job) {}
 
   void run() {
-    const bool microseconds = has_magic(stream_.require(4), microsecond_magics);
+    const bool microseconds = has_magic(stream_, microsecond_magics);
     if (!open()) return;
     packets_.emplace(pcap_datalink(pcap_.get()), microseconds, job_);
     const int result = pcap_loop(pcap_.get(), -1, on_packet, reinterpret_cast<u_char*>(this));
@@ -104,14 +105,13 @@ class PcapLoop {
 }  // namespace
 
 bool starts_pcap(Stream& stream) {
-  const std::string_view head = stream.require(4);
-  if (head.starts_with(pcapng_magic)) {
+  if (stream.begins_with(pcapng_magic)) {
     // Its magic is also two blank lines, so the mark of its byte order must follow.
     const std::string_view block = stream.require(12);
-    if (block.size() < 12) return true;
-    return block.substr(8, 4) == "\x4D\x3C\x2B\x1A" || block.substr(8, 4) == "\x1A\x2B\x3C\x4D";
+    return block.size() < 12 || block.substr(8, 4) == "\x4D\x3C\x2B\x1A" ||
+           block.substr(8, 4) == "\x1A\x2B\x3C\x4D";
   }
-  return !head.empty() && (has_magic(head, nanosecond_magics) || has_magic(head, microsecond_magics));
+  return has_magic(stream, nanosecond_magics) || has_magic(stream, microsecond_magics);
 }
 
 void read_pcap(Stream& stream, Job& job) { PcapLoop{stream, job}.run(); }

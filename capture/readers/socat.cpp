@@ -54,9 +54,7 @@ class SocatReader : public LogReader {
   /// socat 1.7.4 pads microseconds to nine digits.
   void mend_fraction(Timestamp& time) {
     counts_microseconds_ = counts_microseconds_ && time.fraction < 1ms;
-    if (!counts_microseconds_ || time.step != 1ns) return;
-    time.fraction *= 1000;
-    time.step = 1us;
+    if (counts_microseconds_ && time.step == 1ns) time.fraction *= 1000;
   }
 
   void read_row(std::string_view line, Log& log) {
@@ -78,6 +76,8 @@ bool claims_socat(std::string_view line) { return socat_header(line).has_value()
 
 }  // namespace
 
-const LogFormat socat_format{"socat", "a socat log", claims_socat, open_reader<SocatReader>};
+// Its clock counts microseconds, however many digits it writes.
+const LogFormat socat_format{"socat", "a socat log", claims_socat, open_reader<SocatReader>,
+                             default_latency + 1us};
 
 }  // namespace tap485::readers

@@ -100,6 +100,12 @@ std::string_view Stream::require(std::size_t size) {
   return ahead();
 }
 
+bool Stream::begins_with(std::string_view magic) {
+  while (ahead().size() < magic.size() && magic.starts_with(ahead()) && fetch()) {
+  }
+  return ahead().starts_with(magic);
+}
+
 std::string_view Stream::look_ahead(std::size_t size) {
   using Clock = std::chrono::steady_clock;
   const auto deadline = Clock::now() + look_ahead_patience;

@@ -41,7 +41,9 @@ class Stream {
   bool fetch();
   /// Waits until `size` bytes are ahead, or all that there are.
   std::string_view require(std::size_t size);
-  /// The same, but settles for fewer after a moment, as a live pipe may take hours to bring them.
+  /// Waits only as long as the bytes so far leave the answer open.
+  bool begins_with(std::string_view magic);
+  /// Like require(), but settles for fewer after a moment, as a live pipe may take hours to bring them.
   std::string_view look_ahead(std::size_t size);
   /// Consumes bytes into the caller's buffer; 0 at the end.
   std::size_t read(std::span<char> into);
