@@ -1,0 +1,16 @@
+# Replays the inputs that are kept in corpus/.
+tap485_add_tests(tap485_capture)
+
+option(TAP485_FUZZ "Build the libFuzzer programs; scripts/fuzz sets this, with clang" OFF)
+if(TAP485_FUZZ)
+  foreach(target decoder readers record)
+    add_executable(fuzz_${target} ${target}.cpp libfuzzer/entry.cpp)
+    tap485_configure(fuzz_${target})
+    target_compile_definitions(fuzz_${target} PRIVATE TAP485_FUZZ_TARGET=check_${target})
+    target_link_options(fuzz_${target} PRIVATE -fsanitize=fuzzer)
+    set_target_properties(fuzz_${target} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/fuzz)
+  endforeach()
+  target_link_libraries(fuzz_decoder PRIVATE tap485_dissectors)
+  target_link_libraries(fuzz_readers PRIVATE tap485_capture)
+  target_link_libraries(fuzz_record PRIVATE tap485_decode)
+endif()
