@@ -56,6 +56,7 @@ InputSummary summary_of(Stream stream, const InputOptions& options, Job job) {
 
 /// Numbers compare by value, so that bus-2 comes before bus-10.
 bool naturally_before(std::string_view a, std::string_view b) {
+  const bool plainly_before = a < b;
   while (!a.empty() && !b.empty()) {
     const auto take_piece = [](std::string_view& text) {
       const char first = text.front();
@@ -66,7 +67,7 @@ bool naturally_before(std::string_view a, std::string_view b) {
     };
     if (const auto order = take_piece(a) <=> take_piece(b); order != 0) return order < 0;
   }
-  return a.empty() && !b.empty();
+  return a.empty() && b.empty() ? plainly_before : a.empty();
 }
 
 /// Links to folders are not followed, so that no loop is. A folder that cannot be listed stays in the
@@ -80,8 +81,7 @@ void add_files_below(const std::filesystem::path& folder, std::vector<std::strin
     if (!each->path().filename().native().starts_with('.')) entries.push_back(*each);
   }
   if (failure) files.push_back(folder);
-  std::ranges::sort(entries);
-  std::ranges::stable_sort(entries, [](const fs::directory_entry& a, const fs::directory_entry& b) {
+  std::ranges::sort(entries, [](const fs::directory_entry& a, const fs::directory_entry& b) {
     return naturally_before(a.path().native(), b.path().native());
   });
   for (const fs::directory_entry& entry : entries) {

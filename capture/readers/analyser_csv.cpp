@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "capture/readers/byte_pace.hpp"
+#include "capture/readers/python_literal.hpp"
 #include "capture/readers/scan.hpp"
 #include "capture/readers/text_log.hpp"
 
@@ -198,7 +199,9 @@ class AnalyserCsvReader : public LogReader {
   Duration finest_step_ = 1s;
 };
 
-bool claims_analyser_csv(std::string_view line) { return layout_of_header(line) || layout_of_row(line); }
+bool claims_analyser_csv(std::string_view line) {
+  return layout_of_header(before_literal(line)) || layout_of_row(line);
+}
 
 }  // namespace
 

@@ -95,8 +95,8 @@ class DumpReader : public LogReader {
     const bool words =
         line.row->group_size > 1 && line.is_from_od_or_hexdump() && line.row->text == HexRow::Text::absent;
     reversed_ = reversed_ || words || line.row->text == HexRow::Text::agrees_if_reversed;
-    if (line.offset.size() == 7 && line.row->group_size == 1)
-      std::ranges::stable_partition(bases_, [](int base) { return base == 8; });
+    const bool from_od = line.offset.size() == 7 && line.row->group_size == 1;
+    if (from_od && bases_.size() == 3) bases_ = {8, 16, 10};
   }
 
   static std::optional<std::uint64_t> distance(std::string_view from, std::string_view to, int base) {

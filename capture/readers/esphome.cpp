@@ -1,6 +1,7 @@
 // ESPHome's UART debug lines, among the other lines of its log.
 //
 //   [17:06:44.670][D][uart_debug:113]: >>> 01:03:00:00:00:02:C4:0B
+#include "capture/readers/python_literal.hpp"
 #include "capture/readers/scan.hpp"
 #include "capture/readers/text_log.hpp"
 
@@ -9,7 +10,7 @@ namespace {
 
 constexpr std::string_view uart_debug_tag = "[uart_debug:";
 
-bool claims_esphome(std::string_view line) { return holds(line, uart_debug_tag); }
+bool claims_esphome(std::string_view line) { return holds(before_literal(line), uart_debug_tag); }
 
 /// The dashboard's download spells the escape character out, and a paste loses it.
 std::string_view without_colour_reset(std::string_view text) {

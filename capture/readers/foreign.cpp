@@ -44,7 +44,7 @@ constexpr auto signatures = std::to_array<Signature>({
      "unpack it, or export it as text or CSV"},
     {"<SALEAE>", "a logic analyser's binary export", "export the Async Serial analyser as CSV"},
     {"\x1F\x8B\x08", "gzip inside gzip inside gzip", unpack_first},
-    {"1AY&SY", "a bzip2 archive", unpack_first, 4},
+    {"BZh91AY&SY", "a bzip2 archive", unpack_first},
     {"\xFD\x37zXZ", "an xz archive", unpack_first},
     {"\x28\xB5\x2F\xFD", "a Zstandard archive", unpack_first},
     {"\x04\x22\x4D\x18", "an LZ4 archive", unpack_first},
@@ -70,7 +70,9 @@ bool is_bitmap(std::string_view head) {
 
 void refuse_foreign_file(std::string_view head, const Job& job) {
   if (is_bitmap(head)) throw Error("{} is a BMP picture; {}", job.name, bring_text);
+  const bool binary = head.find('\0') != std::string_view::npos;
   for (const Signature& signature : signatures) {
+    if (signature.offset > 0 && !binary) continue;
     if (head.size() > signature.offset && head.substr(signature.offset).starts_with(signature.magic)) {
       throw Error("{} is {}; {}", job.name, signature.kind, signature.cure);
     }

@@ -36,7 +36,7 @@ bool is_english(std::string_view text, const HexText& hex, bool pairs_only) {
   const std::string_view word = take_word(text);
   const bool capitalised =
       word.size() > 1 && word[0] != to_lower(word[0]) && word[1] >= 'a' && word[1] <= 'f';
-  return capitalised || (pairs_only && hex.widest_group > 2);
+  return capitalised || (pairs_only && hex.widest_group > 2 && hex.widest_group <= 8);
 }
 
 /// A first word unlike the bytes after it, such as 1766311081, 58:01 or 0010:, is no bytes.

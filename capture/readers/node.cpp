@@ -3,6 +3,7 @@
 //   <Buffer 0d 03 20 00 ... 12 more bytes>
 //   Buffer(8) [13, 3, 32, 0, 0, 2, 207, 7]
 //   {"type":"Buffer","data":[13,3,32,0,0,2,207,7]}
+#include "capture/readers/python_literal.hpp"
 #include "capture/readers/scan.hpp"
 #include "capture/readers/text_log.hpp"
 
@@ -92,7 +93,7 @@ class NodeReader : public LogReader {
   bool decimal_ = false;
 };
 
-bool claims_node(std::string_view line) { return find_buffer(line).has_value(); }
+bool claims_node(std::string_view line) { return find_buffer(before_literal(line)).has_value(); }
 
 }  // namespace
 

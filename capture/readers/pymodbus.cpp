@@ -76,7 +76,7 @@ class PymodbusReader : public LogReader {
 };
 
 bool claims_pymodbus(std::string_view line) {
-  const auto parts = pymodbus_line(line);
+  const auto parts = pymodbus_line(before_literal(line));
   return parts && parts->bytes.starts_with("0x");
 }
 

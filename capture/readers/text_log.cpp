@@ -128,10 +128,11 @@ class LineLoop {
 }  // namespace
 
 std::span<const LogFormat* const> log_formats() {
-  static constexpr std::array formats{&analyser_csv_format, &esphome_format,     &socat_format,
-                                      &docklight_format,    &jpnevulator_format, &dump_format,
-                                      &pymodbus_format,     &node_format,        &python_format,
-                                      &libmodbus_format,    &timed_hex_format,   &hex_format};
+  // The text column of a dump can spell any other format's mark, so the dumps come first.
+  static constexpr std::array formats{&socat_format,     &jpnevulator_format,  &dump_format,
+                                      &docklight_format, &analyser_csv_format, &esphome_format,
+                                      &pymodbus_format,  &node_format,         &python_format,
+                                      &libmodbus_format, &timed_hex_format,    &hex_format};
   return formats;
 }
 
