@@ -79,8 +79,10 @@ void SimulatedBus::play(Cluster cluster) {
   if (overhear && (second_master || has_sender(cluster, Sender::device))) overhear(bytes, end);
   if (!second_master && !has_sender(cluster, Sender::master)) return;
 
+  // Requests that came back to back are answered in turn.
+  Time turn = end;
   for (const Frame& request : devices_.hear(bytes, start, end)) {
-    answer(request, end);
+    turn = answer(request, turn);
     if (second_master || request.expects != Expects::reply || !scenario_.has(Fault::second_master)) continue;
     if (recent_requests_.size() == remembered_requests) recent_requests_.pop_front();
     recent_requests_.emplace_back(request.bytes.begin(), request.bytes.end());
@@ -103,13 +105,17 @@ void SimulatedBus::pass_to_listener(Cluster cluster) {
   }
 }
 
-void SimulatedBus::answer(const Frame& request, Time end) {
+Time SimulatedBus::answer(const Frame& request, Time now) {
+  Time end = now;
   const auto& devices = devices_.simulation().devices;
   for (std::size_t index = 0; index < devices.size(); ++index) {
-    std::optional<Reply> reply = devices[index]->answer(request, device_clock(end));
+    std::optional<Reply> reply = devices[index]->answer(request, device_clock(now));
     if (!reply) continue;
-    for (Transmission& sent : faults_.at_device(index, std::move(*reply), end)) put(std::move(sent));
+    for (Transmission& sent : faults_.at_device(index, std::move(*reply), now)) {
+      end = std::max(end, put(std::move(sent)));
+    }
   }
+  return end;
 }
 
 // It asks what the first one asks, by a clock of its own, and waits for nobody.

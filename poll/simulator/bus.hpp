@@ -50,7 +50,8 @@ class SimulatedBus {
   Time put(Transmission sent);
   void play(Cluster cluster);
   void pass_to_listener(Cluster cluster);
-  void answer(const Frame& request, Time end);
+  /// Returns the end of the last reply, or `now`.
+  Time answer(const Frame& request, Time now);
   void plan_second_master(Time now);
   Time device_clock(Time now) const;
 

@@ -76,6 +76,11 @@ TEST_F(OwnMaster, IsUnderstoodInPiecesAndAfterGarbage) {
   EXPECT_EQ(ask("00 01 C5 D5"), "01 03 02 00 00 B8 44");
 }
 
+TEST_F(OwnMaster, GetsRepliesInTurnToRequestsSentBackToBack) {
+  EXPECT_EQ(ask("01 03 00 64 00 01 C5 D5 02 03 00 64 00 01 C5 E6"),
+            "01 03 02 00 00 B8 44 02 03 02 00 00 FC 44");
+}
+
 TEST_F(OwnMaster, GetsNoReplyToABadChecksumOrAnEmptyAddress) {
   EXPECT_EQ(ask("01 03 00 64 00 01 C5 D4"), "");
   EXPECT_EQ(ask("04 03 00 00 00 01 84 5F"), "");
