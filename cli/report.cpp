@@ -166,8 +166,8 @@ Command report_command() {
               "capture, a text log, raw bytes, a folder of them, or - for standard input. Files\n"
               "of one bus are merged, and the worst bus comes first.",
           .options =
-              Options{{"format", "NAME", "text, json, csv or html; else by the ending of -o, else text"},
-                      {"output,o", "FILE", "write the report to this file"},
+              Options{format_option({"text", "json", "csv", "html"}),
+                      {"output,o", "FILE", "write the report here; .json, .csv or .html sets the format"},
                       {"fail-on", "RULE", "end with status 1 if, say, 'bad_checksum>0.5%' or 'diagnoses>0'",
                        true},
                       {"jobs,j", "N", "how many files to read at once; one a core by default"}} +

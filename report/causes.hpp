@@ -21,6 +21,8 @@ struct Case {
   }
   /// The damage of all senders together.
   Damage damage() const;
+  /// Whether more gave no good frame than the torn start and end of a capture.
+  bool has_garble() const;
 };
 
 /// stuck_bit, swapped_wires or wrong_baud: the tap does not hear what was sent.

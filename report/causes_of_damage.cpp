@@ -36,8 +36,8 @@ Diagnosis clipped_tail(const Damage& damage, Count frames, std::string_view send
 std::string sameness_of(const Damage& damage, Count frames, std::string_view sender) {
   // Noise too makes the same bad frame again in the end, but makes each of its kinds as rarely as the others.
   const Count all = damage.all.count();
-  const Count often = share(all, frames) >= 0.9 ? 0 : all / 16;
-  const Count repeats = damage.prints.of_those_seen(std::max(often, fewest_occurrences));
+  const Count least = share(all, frames) >= 0.9 ? 0 : all / 16;
+  const Count repeats = damage.prints.of_those_seen(std::max(least, fewest_occurrences));
   if (prevails(repeats, damage)) {
     return fmt::format(
         "{} from {} have a bad checksum, and one of them comes {} times, byte for byte the same.",

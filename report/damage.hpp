@@ -35,12 +35,14 @@ class Examiner {
 
   /// `final` is as in Window.
   Match match(Bytes bytes, bool final) const { return tracker_->match({.bytes = bytes, .final = final}); }
+  /// Whether they are exactly one frame of this kind.
+  bool is_frame(Bytes bytes, Match::Kind kind = Match::Kind::good) const;
   Wound examine(Bytes damaged) const;
+
   /// Where the checksum stands in a whole frame of this size, stuffing aside.
   Extent checksum_in(std::size_t size) const;
 
  private:
-  bool is_frame(Bytes bytes, Match::Kind kind = Match::Kind::good) const;
   /// The byte that makes a good frame of these, if there is one.
   std::optional<Byte> completion(Bytes bytes) const;
 

@@ -19,6 +19,16 @@ Damage Case::damage() const {
   return all;
 }
 
+bool Case::has_garble() const {
+  // Without times, noise comes in runs that may hold many frames.
+  constexpr Count three_short_frames = 18;
+  const Garble& garble = bus.symptoms.garble;
+  if (garble.bytes < three_short_frames) return false;
+  if (totals.good_frames >= fewest_occurrences) return counts(damage().all.count());
+  return garble.bursts.size() >= fewest_occurrences || garble.pieces.count() >= fewest_occurrences ||
+         (totals.good_frames == 0 && garble.bytes >= 2 * three_short_frames);
+}
+
 Diagnosis blame(const Device& device, Diagnosis diagnosis) {
   diagnosis.protocol = device.protocol;
   diagnosis.devices = {device.name()};

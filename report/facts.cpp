@@ -138,11 +138,10 @@ std::string verdict_sentence(const Report& report) {
                        counted(totals.good_frames, "good frame"), counted(totals.bytes, "byte"));
   }
   const std::string findings = list_findings(totals.findings);
-  return fmt::format(
-      "{} healthy: {}, {}.",
-      report.buses.size() == 1 ? "The bus is" : fmt::format("All {} buses are", report.buses.size()),
-      counted(totals.frames, "frame"),
-      findings.empty() ? "no findings" : "and findings that point to no fault (" + findings + ")");
+  return fmt::format("Nothing is wrong with {}. {} gave {}.",
+                     report.buses.size() == 1 ? "the bus" : fmt::format("the {} buses", report.buses.size()),
+                     counted(totals.frames, "frame"),
+                     findings.empty() ? "no finding" : "only findings that point to no fault: " + findings);
 }
 
 std::string evidence_of(const Report& report, const Diagnosis& diagnosis) {

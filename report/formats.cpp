@@ -5,7 +5,7 @@ namespace tap485::report {
 bool starts_as_report(std::string_view text) {
   constexpr auto starts = std::to_array<std::string_view>(
       {"Healthy: ", "Fault: ", "No verdict: ", "{\n  \"verdict\": ", "bus,protocol,device,model,",
-       "<!DOCTYPE html>\n<!-- tap485 report -->"});
+       page_start});
   return std::ranges::any_of(starts, [text](std::string_view start) { return text.starts_with(start); });
 }
 

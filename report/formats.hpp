@@ -7,6 +7,8 @@
 
 namespace tap485::report {
 
+inline constexpr std::string_view page_start = "<!DOCTYPE html>\n<!-- tap485 report -->";
+
 /// No line is wider than 100 columns.
 std::string to_text(const Report& report, bool colour = false);
 std::string to_json(const Report& report);

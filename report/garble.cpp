@@ -8,6 +8,14 @@ ByteVector Garble::joined() const {
   return all;
 }
 
+bool Garble::is_text() const {
+  const ByteVector all = joined();
+  const auto is_printable = [](Byte byte) {
+    return (byte >= ' ' && byte <= '~') || byte == '\r' || byte == '\n';
+  };
+  return share(static_cast<Count>(std::ranges::count_if(all, is_printable)), all.size()) > 0.95;
+}
+
 Garble& Garble::operator+=(const Garble& other) {
   if (bursts.empty()) line = other.line;
   for (const Burst& burst : other.bursts) {

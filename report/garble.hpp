@@ -1,12 +1,16 @@
 // A bounded sample of the bytes that gave no good frame, kept to work out what they were.
 #pragma once
 
+#include <bit>
 #include <vector>
 
 #include "decode/frame.hpp"
 #include "report/counts.hpp"
 
 namespace tap485::report {
+
+/// What a UART makes of a single dip of the line: FF, FE, FC and so on, down to 00.
+constexpr bool is_glitch(Byte byte) { return std::countl_one(byte) + std::countr_zero(byte) == 8; }
 
 /// Bytes that followed each other with no sign of a pause.
 struct Burst {
@@ -32,6 +36,8 @@ struct Garble {
   bool full() const { return kept >= most_kept; }
   /// The sample in one piece.
   ByteVector joined() const;
+  /// Nearly all of the sample is printable ASCII, which no misheard line is.
+  bool is_text() const;
   Garble& operator+=(const Garble& other);
 };
 

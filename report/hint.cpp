@@ -2,7 +2,6 @@
 
 #include <fmt/format.h>
 
-#include "report/diagnosis.hpp"
 #include "report/tally.hpp"
 
 namespace tap485::report {
@@ -17,7 +16,7 @@ void Hint::on_read(const Read& read) {
   size_ += bytes.size();
 }
 
-std::optional<std::string> Hint::line() const {
+std::optional<Diagnosis> Hint::diagnosis() const {
   Tally tally;
   Decoder decoder{options_, tally};
   for (const KeptRead& kept : reads_) {
@@ -32,8 +31,13 @@ std::optional<std::string> Hint::line() const {
   bus.drop_scanned_addresses();
   const std::vector<Diagnosis> diagnoses = diagnose(bus, options_.protocols);
   if (diagnoses.empty()) return std::nullopt;
-  const Diagnosis& leading = diagnoses.front();
-  return fmt::format("{} ({}). {}", leading.summary, to_string(leading.cause), leading.advice);
+  return diagnoses.front();
+}
+
+std::optional<std::string> Hint::line() const {
+  const std::optional<Diagnosis> leading = diagnosis();
+  if (!leading) return std::nullopt;
+  return fmt::format("{} ({}). {}", leading->summary, to_string(leading->cause), leading->advice);
 }
 
 }  // namespace tap485::report

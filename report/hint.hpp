@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "decode/decoder.hpp"
+#include "report/diagnosis.hpp"
 
 namespace tap485::report {
 
@@ -17,8 +18,10 @@ class Hint final : public ReadSink {
   void on_read(const Read& read) override;
   void on_event(const PortEvent& /*event*/) override {}
 
-  /// What `report` would name first for the reads so far, and what to do: "A and B are swapped: ...".
-  /// Empty if it would name nothing. It takes some milliseconds, and may be asked again later.
+  /// What `report` would name first for the reads so far, if anything. It takes some milliseconds,
+  /// and may be asked again later.
+  std::optional<Diagnosis> diagnosis() const;
+  /// The same in one line, with what to do: "A and B are swapped (swapped_wires). Swap ...".
   std::optional<std::string> line() const;
 
  private:

@@ -1,6 +1,5 @@
 #include "report/symptom_watch.hpp"
 
-#include <bit>
 #include <utility>
 
 namespace tap485::report {
@@ -124,7 +123,7 @@ void SymptomWatch::note_damaged(const Frame& frame, Device* device) {
 bool SymptomWatch::is_stray(const Noise& noise) const {
   const bool beside_frame = noise.after_frame || noise.before_frame;
   return noise.bytes.size() <= longest_stray && std::ranges::all_of(noise.bytes, [&](Byte byte) {
-           return is_idle_byte(byte) || (beside_frame && std::countl_one(byte) + std::countr_zero(byte) == 8);
+           return is_idle_byte(byte) || (beside_frame && is_glitch(byte));
          });
 }
 
