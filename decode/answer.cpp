@@ -23,7 +23,10 @@ bool Sample::take(const Answer& answer) {
     if (error.empty()) error = trouble_with(answer);
     return false;
   }
-  for (const Reading& each : answer.dissection.readings) add(each);
+  for (const Reading& each : answer.dissection.readings) {
+    add(each);
+    if (answer.dissection.assumed) assumed.push_back(each.quantity.name);
+  }
   return true;
 }
 
@@ -43,6 +46,10 @@ const Reading* Sample::reading(std::string_view name) const {
   return found == readings.end() ? nullptr : &*found;
 }
 
+bool Sample::is_assumed(const Reading& reading) const {
+  return std::ranges::find(assumed, reading.quantity.name) != assumed.end();
+}
+
 void AnswerCollector::begin(Bytes request) { sent_.assign(request.begin(), request.end()); }
 
 Answer AnswerCollector::finish() {
@@ -54,12 +61,13 @@ Answer AnswerCollector::finish() {
 void AnswerCollector::on_frame(const Frame& frame) {
   if (!request_ && frame.place.mark == Direction::request && same_bytes(frame.bytes, sent_)) {
     request_.emplace(frame);
+    asked_in_ = frame.number;
     answer_.expected = frame.expects;
   } else if (!frame.good()) {
     note_garbage();
   } else if (frame.direction != Direction::reply) {
-    return;
-  } else if (!request_ || frame.request != request_->number || answer_.answered()) {
+    if (same_bytes(frame.bytes, sent_) && !frame.findings.has(Finding::echo)) asked_in_ = frame.number;
+  } else if (!request_ || frame.request != asked_in_ || answer_.answered()) {
     if (answer_.others.size() < most_other_frames) answer_.others.emplace_back(frame);
   } else if (frame.malformed) {
     note_garbage();

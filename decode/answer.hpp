@@ -43,12 +43,15 @@ struct Sample {
   std::string error;
   /// At least one request got a reply or a refusal.
   bool answered = false;
+  /// The names of the readings that came in a frame whose layout is a guess.
+  std::vector<std::string_view> assumed;
 
   /// Keeps a reply's readings, or notes the first thing that went wrong. Returns answer.good().
   bool take(const Answer& answer);
   /// Replaces a reading of the same name.
   void add(const Reading& reading);
   const Reading* reading(std::string_view name) const;
+  bool is_assumed(const Reading& reading) const;
 };
 
 /// Picks the answer to a master's newest request out of what the decoder gives out.
@@ -71,6 +74,8 @@ class AnswerCollector final : public FrameSink {
 
   ByteVector sent_;
   std::optional<StoredFrame> request_;
+  /// What its reply refers to: the request, or an echo so late that the decoder took it for a retry.
+  std::uint64_t asked_in_ = 0;
   Answer answer_;
 };
 

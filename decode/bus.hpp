@@ -13,6 +13,8 @@ struct Asking {
   int tries = 0;
   /// A search for devices: silence is no fault, and the driver waits only as long as this bus needs.
   bool probe = false;
+  /// A probe that waits as long as any other request, for devices that miss a hasty one.
+  bool patient = false;
   /// How long a reply may take, in place of the protocol's limit; 0 for that.
   Duration timeout{};
   /// How long the line must be quiet first, beyond the protocol's rules.

@@ -12,7 +12,11 @@ namespace {
 constexpr std::size_t small_range = 32;
 /// A larger range is passed again if the devices found lose one of this many pings.
 constexpr std::size_t pings_to_trust = 24;
-constexpr int passes_on_lossy_bus = 4;
+constexpr int passes_on_lossy_bus = 5;
+/// Further passes over a large range keep to where something was heard, and to this many addresses on
+/// either side: installers number their devices in a row.
+constexpr int whole_passes = 2;
+constexpr DeviceId neighbourhood = 8;
 
 bool is_named(const Parameter& parameter, std::string_view name) {
   return name == parameter.name || name == parameter.group || name == "all";
@@ -49,8 +53,18 @@ void Master::drop_unwanted(Sample& sample) const {
 
 struct Master::Search {
   MakePing ping;
+  Asking how{.tries = 1, .probe = true};
   std::set<DeviceId> missing;
   std::vector<DeviceId> found;
+  /// Where a ping got anything at all.
+  std::set<DeviceId> heard;
+
+  void keep_to_neighbours() {
+    std::erase_if(missing, [this](DeviceId device) {
+      const auto next = heard.lower_bound(device - std::min(device, neighbourhood));
+      return next == heard.end() || (*next > device && *next - device > neighbourhood);
+    });
+  }
 };
 
 Task<> Master::scan_range(Bus& bus, DeviceRange addresses, MakePing ping) {
@@ -70,6 +84,9 @@ Task<> Master::scan_range(Bus& bus, DeviceRange addresses, MakePing ping) {
                            : search.found.empty()   ? 2
                                                     : 1;
     if (passes >= called_for) break;
+    search.how.patient = small && search.found.empty() && passes == called_for - 1;
+    if (passes == whole_passes && !small && options_.scan_passes == 0 && !search.heard.empty())
+      search.keep_to_neighbours();
   }
 }
 
@@ -83,14 +100,14 @@ Task<> Master::scan_once(Bus& bus, Search& search) {
       bus.expect(-1);
       continue;
     }
-    const Asking once{.tries = 1, .probe = true};
-    const Answer answer = co_await bus.ask(search.ping(device), once);
+    const Answer answer = co_await bus.ask(search.ping(device), search.how);
     for (const Frame& late : answer.others) {
       if (!late.device || !search.missing.contains(*late.device)) continue;
       if (!followed_up.insert(*late.device).second) continue;
       queue.insert(std::next(queue.begin()), *late.device);
       bus.expect(1);
     }
+    if (answer.heard()) search.heard.insert(device);
     if (!shows_device(answer)) continue;
 
     search.missing.erase(device);

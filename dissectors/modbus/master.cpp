@@ -104,12 +104,17 @@ ByteVector identification_request(DeviceId unit) {
   return seal({static_cast<Byte>(unit), function::encapsulated, device_identification, 2, 0});
 }
 
+/// Most devices refuse it, and some ignore it. A libmodbus server misjudges its length, and understands
+/// nothing more until the line has been quiet for half a second.
+constexpr Asking as_optional_function{.tries = 2, .probe = true, .timeout = 600ms};
+
 bool is_busy(const Answer& answer) { return answer.frame->error == exception_busy; }
 
 class ModbusMaster final : public Master {
  public:
   explicit ModbusMaster(const MasterOptions& options)
-      : Master({.range = options.range, .scan_passes = options.scan_passes}, range_patterns()),
+      : Master({.range = options.range, .addresses = options.addresses, .scan_passes = options.scan_passes},
+               range_patterns()),
         blocks_(plan_blocks(options.read)) {}
 
   Task<> scan(Bus& bus) override {
@@ -118,28 +123,32 @@ class ModbusMaster final : public Master {
   }
 
   Task<Sample> identify(Bus& bus, DeviceId unit) override {
-    Sample sample{.device = unit};
+    Sample sample{.device = unit, .answered = true};
+    // A unit that the user has named is asked only what the user has named.
+    if (!options().addresses.empty()) co_return sample;
+
     const Answer pinged = co_await bus.ask(ping(unit));
     if (!shows_device(pinged)) {
       sample.take(pinged);
       sample.answered = false;
       co_return sample;
     }
-    sample.answered = true;
-    // Most devices refuse this function, and some ignore it.
-    const Answer identity = co_await bus.probe(identification_request(unit));
+    const Answer identity = co_await bus.ask(identification_request(unit), as_optional_function);
     if (identity.good()) sample.take(identity);
     co_return sample;
   }
 
   Task<Sample> read(Bus& bus, DeviceId unit) override {
     Sample sample{.device = unit};
+    bool there = false;
     for (const Block& block : blocks_) {
       const Asking how{.try_again = is_busy};
       const Answer answer = co_await bus.ask(read_request(unit, *block.table, block.range), how);
       if (sample.take(answer)) name_values(block, answer.dissection, sample);
+      there = there || shows_device(answer);
       if (!answer.heard()) break;
     }
+    sample.answered = there;
     co_return sample;
   }
 

@@ -86,6 +86,16 @@ TEST(ModbusMaster, ScanFindsSimulatedUnitsAcrossTheWholeRange) {
                           testing::Field(&Sample::device, 247)));
 }
 
+TEST(ModbusMaster, AsksANamedUnitNothingButItsRegisters) {
+  MasterRig rig{"modbus", {.addresses = {2}, .read = {"0"}}};
+  rig.script("02 03 00 00 00 01 84 39", {"02 83 0B F0 F7"});
+  EXPECT_TRUE(rig.identify(2).answered);
+  const Sample sample = rig.read(2);
+  EXPECT_THAT(rig.sent, ElementsAre("02 03 00 00 00 01 84 39"));
+  EXPECT_EQ(sample.error, "refused: gateway target did not respond");
+  EXPECT_FALSE(sample.answered);
+}
+
 TEST(ModbusMaster, NamesARangeThatItCannotRead) {
   for (const std::string range : {"holding:9-1", "holding:65536", "register:1", "holding:", "ac_power", ""}) {
     EXPECT_THAT([&] { MasterRig("modbus", {.read = {range}}); },
