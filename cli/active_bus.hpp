@@ -1,0 +1,42 @@
+// What scan and poll share: their options, and all that stands between a Poller and the port.
+#pragma once
+
+#include "cli/command.hpp"
+#include "poll/poller.hpp"
+#include "poll/port_link.hpp"
+
+namespace tap485::cli {
+
+/// The protocol, the line, the range, the patience, the safeguards and the capture.
+Options active_options();
+
+/// Checks the options before it touches the port. Throws Error.
+class ActiveBus {
+ public:
+  /// `master` has what only poll can say: the addresses and the parameters.
+  ActiveBus(const Arguments& arguments, MasterOptions master, PollSink& sink);
+
+  Poller& poller() { return poller_; }
+  /// Closes the capture, and says what to try if nobody has answered.
+  ExitStatus finish();
+
+ private:
+  const Protocol& protocol_;
+  std::unique_ptr<Master> master_;
+  ExchangeOptions exchange_;
+  int tries_;
+  std::optional<WriterOptions> capture_;
+  StopOnSignal stop_;
+  PortLink link_;
+  std::optional<CaptureWriter> writer_;
+  Exchanger exchanger_;
+  Poller poller_;
+};
+
+/// With --model, --range and --tries from the arguments.
+std::unique_ptr<Master> master_from(const Arguments& arguments, MasterOptions options);
+
+/// Throws Error, naming `option`, for what is no address of the protocol.
+DeviceId device_from(const Protocol& protocol, std::string_view option, std::string_view name);
+
+}  // namespace tap485::cli

@@ -1,0 +1,104 @@
+// A port and a clock for tests, on which weeks pass in no time.
+#pragma once
+
+#include <functional>
+#include <map>
+
+#include "decode/simulation.hpp"
+#include "poll/poller.hpp"
+#include "tests/support/decoding.hpp"
+
+namespace tap485::test {
+
+/// Keeps the time, and decodes all that passes as a reader of the capture would.
+class FakeLink : public Link {
+ public:
+  struct Sent {
+    std::string hex;
+    /// Since the link was made.
+    Duration at;
+  };
+
+  FakeLink(Line line, Time start) : line_(line), start_(start) {}
+
+  Instant instant() const override { return Instant{elapsed}; }
+  Time time() const override { return start_ + elapsed; }
+  Line line() const override { return line_; }
+  Duration latency() const override { return default_latency; }
+  void send(Bytes request, bool probe, ReadSink& sink) override;
+
+  /// All that has passed so far.
+  const Transcript& capture();
+
+  Duration elapsed{};
+  /// From then on, listen() throws Stopped.
+  Duration stop_at = Duration::max();
+  std::vector<Sent> sent;
+
+ protected:
+  virtual void transmit(Bytes request) = 0;
+  void deliver(Read read, ReadSink& sink);
+  void deliver(const PortEvent& event, ReadSink& sink);
+  void pass_time(Duration until);
+
+  Line line_;
+  Time start_;
+
+ private:
+  Transcript transcript_;
+  Decoder decoder_{default_options(), transcript_};
+};
+
+/// What is heard is up to the test.
+class ScriptedLink final : public FakeLink {
+ public:
+  explicit ScriptedLink(Line line) : FakeLink(line, Time{std::chrono::years{50}}) {}
+
+  void listen(Instant until, ReadSink& sink) override;
+
+  /// These bytes start on the wire then, and come in reads of a few each.
+  void hear(Duration at, Bytes bytes);
+  void happen(Duration at, PortEvent event) { events_.emplace(at, event); }
+
+  /// Gets each request in spaced hex.
+  std::function<std::optional<Reply>(const std::string&)> device = [](const std::string&) {
+    return std::nullopt;
+  };
+  bool echoes = false;
+
+ private:
+  void transmit(Bytes request) override;
+
+  std::multimap<Duration, ByteVector> reads_;
+  std::multimap<Duration, PortEvent> events_;
+};
+
+/// A Poller on a fake link, and all that it gives out.
+class PollRig final : public PollSink {
+ public:
+  PollRig(std::string_view protocol_name, FakeLink& link, const MasterOptions& options = {},
+          const ExchangeOptions& exchange = {}, int tries = Bus::usual_tries);
+
+  void on_progress(const ScanProgress& step) override { progress.emplace_back(link_.elapsed, step); }
+  void on_found(const Sample& identity, Time /*time*/) override { found.push_back(identity); }
+  void on_sample(const Sample& sample, Time /*time*/) override { samples.push_back(sample); }
+
+  /// A line a sample: "1 holding_0=7", "2 no reply".
+  Strings outline() const;
+
+  const Protocol& protocol;
+  std::unique_ptr<Master> master;
+  Exchanger exchanger;
+  Poller poller;
+  std::vector<std::pair<Duration, ScanProgress>> progress;
+  std::vector<Sample> found;
+  std::vector<Sample> samples;
+
+ private:
+  FakeLink& link_;
+};
+
+/// "finding in frame N" for each finding on a request.
+Strings findings_against_requests(const Transcript& transcript);
+
+}  // namespace tap485::test

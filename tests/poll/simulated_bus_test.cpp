@@ -1,0 +1,120 @@
+// Every protocol's master and the loop against a simulated bus, in simulated time.
+#include <gmock/gmock.h>
+
+#include "dissectors/registry.hpp"
+#include "poll/simulator/bus.hpp"
+#include "tests/poll/fake_link.hpp"
+
+namespace tap485::test {
+namespace {
+
+using simulator::Fault;
+using simulator::Scenario;
+
+class SimulatedLink final : public FakeLink, private ReadSink {
+ public:
+  explicit SimulatedLink(const Scenario& scenario)
+      : FakeLink(scenario.line(), scenario.start), bus_(scenario, simulator::Listener::master, *this) {}
+
+  std::vector<DeviceId> addresses() const { return bus_.addresses(); }
+
+  void listen(Instant until, ReadSink& sink) override {
+    sink_ = &sink;
+    do {
+      const std::optional<Time> next = bus_.next_event();
+      pass_time(std::min(until.time_since_epoch(), next ? *next - start_ : Duration::max()));
+      bus_.advance(time());
+    } while (!std::exchange(heard_, false) && instant() < until);
+  }
+
+ private:
+  void transmit(Bytes request) override { bus_.send(request, time()); }
+  void on_read(const Read& read) override {
+    heard_ = true;
+    deliver(read, *sink_);
+  }
+  void on_event(const PortEvent& /*event*/) override {}
+
+  simulator::SimulatedBus bus_;
+  ReadSink* sink_ = nullptr;
+  bool heard_ = false;
+};
+
+class SimulatedPoll : public testing::TestWithParam<const Protocol*> {
+ protected:
+  void poll(std::uint64_t rounds, Duration interval = 10s) {
+    scenario.protocol = GetParam();
+    const std::vector<DeviceId> addresses = link.emplace(scenario).addresses();
+    MasterOptions options;
+    if (!scans_everywhere && !addresses.empty()) options.range = {addresses[0], addresses[2] + 1};
+    rig.emplace(GetParam()->name(), *link, options, ExchangeOptions{}, tries);
+    rig->poller.poll({.interval = interval, .rounds = rounds});
+  }
+
+  /// For each device, how many rounds gave readings and no error.
+  std::vector<int> good_rounds() const {
+    std::map<DeviceId, int> counts;
+    for (const Sample& sample : rig->samples)
+      counts[sample.device] += sample.error.empty() && !sample.readings.empty();
+    std::vector<int> result;
+    for (const auto& [device, count] : counts) result.push_back(count);
+    return result;
+  }
+
+  Scenario scenario;
+  int tries = Bus::usual_tries;
+  bool scans_everywhere = false;
+  std::optional<SimulatedLink> link;
+  std::optional<PollRig> rig;
+};
+
+TEST_P(SimulatedPoll, ReadsAHealthyBusWithNoFindingAgainstItsRequests) {
+  scans_everywhere = true;
+  poll(3, 0s);
+  EXPECT_THAT(good_rounds(), testing::SizeIs(3));
+  EXPECT_THAT(good_rounds(), testing::Each(3));
+  EXPECT_THAT(findings_against_requests(link->capture()), testing::IsEmpty());
+  EXPECT_LT(link->elapsed, 1min) << format_duration(link->elapsed);
+}
+
+TEST_P(SimulatedPoll, ReadsThroughAnAdapterThatEchoes) {
+  scenario.faults = {Fault::echo};
+  poll(3, 0s);
+  EXPECT_THAT(good_rounds(), testing::SizeIs(3));
+  EXPECT_THAT(good_rounds(), testing::Each(3));
+  EXPECT_THAT(findings_against_requests(link->capture()), testing::IsEmpty());
+}
+
+TEST_P(SimulatedPoll, ReadsALineWithoutBias) {
+  scenario.faults = {Fault::missing_bias};
+  poll(3);
+  EXPECT_THAT(good_rounds(), testing::SizeIs(3));
+  EXPECT_THAT(good_rounds(), testing::Each(3));
+}
+
+TEST_P(SimulatedPoll, ReadsDespiteEchoAndDroppedAndDamagedReplies) {
+  scenario.faults = {Fault::echo};
+  scenario.drop_rate = scenario.damage_rate = 0.1;
+  tries = 6;
+  for (scenario.devices.seed = 1; scenario.devices.seed <= 2; ++scenario.devices.seed) {
+    poll(3);
+    EXPECT_THAT(good_rounds(), testing::SizeIs(3)) << scenario.devices.seed;
+    EXPECT_THAT(good_rounds(), testing::Each(3)) << scenario.devices.seed;
+  }
+}
+
+TEST_P(SimulatedPoll, ReadsEveryDeviceAgainAfterANight) {
+  scenario.devices.sleep_at_night = true;
+  poll(7, 4h);
+  ASSERT_EQ(rig->samples.size(), 7 * 3);
+  for (const Sample& sample : std::span{rig->samples}.last(3)) {
+    EXPECT_EQ(sample.error, "") << sample.device;
+    EXPECT_THAT(sample.readings, testing::Not(testing::IsEmpty())) << sample.device;
+  }
+}
+
+INSTANTIATE_TEST_SUITE_P(Each, SimulatedPoll, testing::ValuesIn(all_protocols()),
+                         [](const auto& test) { return std::string{test.param->name()}; });
+
+}  // namespace
+}  // namespace tap485::test
