@@ -91,7 +91,7 @@ std::optional<CsvLayout> layout_of_header(std::string_view line) {
 /// People paste rows without their header.
 std::optional<CsvLayout> layout_of_row(std::string_view line) {
   for (const char delimiter : {',', ';'}) {
-    const CsvLayout layout{.delimiter = delimiter};
+    CsvLayout layout{.delimiter = delimiter};
     const Cells cells = cells_of(line, delimiter);
     const auto is_flag = [](std::string_view cell) { return cell.empty() || cell == "Error"; };
     if (cells.size() == 4 && layout.time(cells) && cells[1].starts_with("0x") && is_flag(cells[2]) &&

@@ -24,7 +24,7 @@ std::string without_remarks(std::string_view line) {
 /// From the bracket on, for "uint8_t frame[8] = {0x01," and "frame = bytes([0x01,".
 std::string_view without_declaration(std::string_view text) {
   const std::size_t equals = text.find('=');
-  if (equals == nowhere || !(is_letter(text[0]) || text[0] == '_')) return text;
+  if (equals == nowhere || (!is_letter(text[0]) && text[0] != '_')) return text;
   const std::size_t bracket =
       std::min(text.find('{', equals), holds(text, "{") ? nowhere : text.find('[', equals));
   return bracket == nowhere ? text : text.substr(bracket);
@@ -69,8 +69,8 @@ Direction take_tags_and_mark(std::string_view& text) {
     const std::string_view tag = take_word(rest);
     const std::string_view name = trimmed(tag, "[]():");
     const bool is_level = same_word(name, "debug") || same_word(name, "info") || same_word(name, "trace");
-    if (!is_level && !(is_one_of(next_of(tag), "[(") && is_letter(next_of(name)) && !looks_like_bytes(name)))
-      break;
+    const bool is_name = is_one_of(next_of(tag), "[(") && is_letter(next_of(name)) && !looks_like_bytes(name);
+    if (!is_level && !is_name) break;
     take_any(rest, " \t-:|");
     std::string_view bytes = rest;
     if (const Lead lead = take_lead(bytes); lead.direction != Direction::unknown && !lead.time) {

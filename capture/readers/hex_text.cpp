@@ -80,7 +80,7 @@ HexText parse_hex_text(std::string_view text) {
     std::string_view next = text;
     if (digits.empty() || !(next.empty() || is_hex_separator(next[0]) || take_hex_prefix(next))) {
       hex.reason = "is not hex";
-    } else if (digits.size() % 2 != 0 && !(prefixed && digits.size() == 1)) {
+    } else if (digits.size() % 2 != 0 && (!prefixed || digits.size() > 1)) {
       hex.reason = "has an odd number of hex digits";
     } else if (all_prefixed.value_or(prefixed) != prefixed) {
       hex.reason = "is spelt unlike the bytes before it, so one of them may be decimal";

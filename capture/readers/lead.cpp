@@ -81,7 +81,9 @@ Lead take_lead(std::string_view& line) {
   for (int part = 0; part < 4; ++part) {
     if (const Direction mark = take_mark(rest); mark != Direction::unknown) {
       if (lead.direction == Direction::unknown) lead.direction = mark;
-    } else if (lead.time || !(lead.time = take_time(rest))) {
+    } else if (const auto time = lead.time ? std::nullopt : take_time(rest)) {
+      lead.time = time;
+    } else {
       break;
     }
     take_any(rest, lead_punctuation);

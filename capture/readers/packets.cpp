@@ -59,14 +59,18 @@ void Packets::take(const Packet& packet) {
     ++empty_;
   } else if (link_type_ == DLT_RTAC_SERIAL) {
     take_rtac(packet);
-  } else if (any_foreign_ && link_type_ != capture_link_type) {
-    pass_on(packet.captured, packet);
-  } else if (const Record record{packet.captured, packet.size, packet.time};
-             any_ours_ || record.status() != Record::Status::foreign) {
-    take_ours(record);
-  } else {
+  } else if (!take_if_ours(packet)) {
     pass_on(packet.captured, packet);
   }
+}
+
+/// Under another link type than ours, only the first record is asked for our magic.
+bool Packets::take_if_ours(const Packet& packet) {
+  if (any_foreign_ && link_type_ != capture_link_type) return false;
+  const Record record{packet.captured, packet.size, packet.time};
+  if (!any_ours_ && record.status() == Record::Status::foreign) return false;
+  take_ours(record);
+  return true;
 }
 
 void Packets::take_ours(const Record& record) {

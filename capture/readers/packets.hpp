@@ -25,6 +25,7 @@ class Packets {
   std::uint64_t count() const { return count_; }
 
  private:
+  bool take_if_ours(const Packet& packet);
   void take_ours(const Record& record);
   void take_rtac(const Packet& packet);
   /// Of another sniffer, which says nothing of its times.

@@ -14,9 +14,10 @@ bool all_hexlified(const Sample& sample) {
   for (std::string_view line : sample) {
     const std::size_t start = find_bytes_literal(line);
     if (start == nowhere) continue;
+    const char quote = line[start + 1];
     line.remove_prefix(start + 2);
     const std::size_t digits = take_while(line, is_hex).size();
-    if (!line.empty() && (digits % 2 != 0 || !is_one_of(line[0], "'\""))) return false;
+    if (!line.empty() && (digits % 2 != 0 || line[0] != quote)) return false;
     any = any || digits > 0;
   }
   return any;

@@ -127,6 +127,8 @@ TEST(Python, SaysThatItTakesHexlifiedLiteralsForHex) {
   EXPECT_THAT(input.notes, HasSubstr("taken as hex"));
 }
 
+TEST(Python, EndsALiteralOnlyAtItsOwnKindOfQuote) { EXPECT_EQ(input_of("b'20\"'\n").hex(), "32 30 22"); }
+
 TEST(Python, RefusesABrokenLiteral) {
   EXPECT_THAT(input_of("b'\\x04\\x0\n").error, HasSubstr("line 1: 'x0' after a backslash"));
   EXPECT_THAT(input_of("b'\\x04!\n").error, HasSubstr("no closing quote"));
