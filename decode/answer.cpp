@@ -63,14 +63,12 @@ void AnswerCollector::on_frame(const Frame& frame) {
     request_.emplace(frame);
     asked_in_ = frame.number;
     answer_.expected = frame.expects;
-  } else if (!frame.good()) {
+  } else if (!frame.good() || (frame.malformed && frame.request == asked_in_)) {
     note_garbage();
   } else if (frame.direction != Direction::reply) {
     if (same_bytes(frame.bytes, sent_) && !frame.findings.has(Finding::echo)) asked_in_ = frame.number;
   } else if (!request_ || frame.request != asked_in_ || answer_.answered()) {
     if (answer_.others.size() < most_other_frames) answer_.others.emplace_back(frame);
-  } else if (frame.malformed) {
-    note_garbage();
   } else {
     answer_.kind = frame.error ? Answer::Kind::refusal : Answer::Kind::reply;
     dissect(answer_.frame.emplace(frame), answer_.dissection);

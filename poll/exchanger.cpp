@@ -26,7 +26,7 @@ Exchanger::Exchanger(const Protocol& protocol, Link& link, ExchangeOptions optio
       busy_until_(link.instant()) {}
 
 Answer Exchanger::put(const Question& question) {
-  if (!listened_) listen_first();
+  listen_first();
   if (!await_turn(question)) return {.kind = Answer::Kind::garbage};
 
   collector_.begin(question.request);
@@ -60,7 +60,7 @@ void Exchanger::idle_until(Instant until) {
 }
 
 void Exchanger::listen_first() {
-  if (!connected_) throw LinkDown{};
+  if (listened_ || !connected_) return;
   listened_ = true;
   if (options_.force) return;
   masters_.begin_listening();

@@ -28,6 +28,8 @@ class Exchanger final : private ReadSink, private FrameSink {
  public:
   Exchanger(const Protocol& protocol, Link& link, ExchangeOptions options);
 
+  /// Listens for another master, unless that has been done since the port was opened. put() does so too.
+  void listen_first();
   /// Throws LinkDown; Stopped; or Error if another master is on the bus.
   Answer put(const Question& question);
   /// Keeps listening, so that nothing stale waits in the port when the next question comes.
@@ -36,7 +38,6 @@ class Exchanger final : private ReadSink, private FrameSink {
   bool heard_garbage() const { return heard_garbage_; }
 
  private:
-  void listen_first();
   /// False if the line does not fall quiet.
   bool await_turn(const Question& question);
   Duration timeout_for(const Frame& request, const Asking& how) const;

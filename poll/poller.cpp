@@ -34,6 +34,7 @@ void Poller::poll(const PollOptions& options) {
   if (stopped_ || (devices_.empty() && !options.rescan)) return;
 
   try {
+    exchanger_.listen_first();
     Instant scanned = link_.instant();
     Instant due = link_.instant();
     for (std::uint64_t round = 0; round != options.rounds; ++round) {
@@ -61,6 +62,7 @@ Result Poller::run(Task<Result> task) {
 }
 
 void Poller::search() {
+  exchanger_.listen_first();
   ScanProgress progress;
   Duration usual_probe{};
   bus_.run(master_.scan(bus_), [&](const Question& question) {
@@ -68,13 +70,13 @@ void Poller::search() {
     const Instant start = link_.instant();
     Answer answer = exchanger_.put(question);
     if (question.how.probe) {
-      // The first one includes the listening, and later ones shorten as the bus shows its speed.
+      // Recent probes count most, as they shorten once the bus has shown its speed.
       const Duration took = link_.instant() - start;
-      usual_probe = ++progress.probes_done <= 2 ? took : (7 * usual_probe + took) / 8;
+      usual_probe = ++progress.probes_done == 1 ? took : (7 * usual_probe + took) / 8;
     }
     progress.probes_left = bus_.expected();
     progress.time_left = usual_probe * static_cast<std::int64_t>(progress.probes_left);
-    if (progress.probes_done != 1) sink_.on_progress(progress);
+    sink_.on_progress(progress);
     return answer;
   });
   take_found();

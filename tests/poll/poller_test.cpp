@@ -51,7 +51,7 @@ TEST_F(ModbusRounds, EndsWhereTheScanFindsNobody) {
 
 TEST_F(ModbusRounds, KeepsTheIntervalForWeeksWithoutDrift) {
   rig.poller.poll({.addresses = {1}, .interval = 1h, .rounds = 24 * 21 + 1});
-  EXPECT_EQ(link.sent.back().at, 21 * 24h);
+  EXPECT_EQ(link.sent.back().at - link.sent.front().at, 21 * 24h);
 }
 
 TEST_F(ModbusRounds, DoesNotCatchUpAfterARoundThatTookTooLong) {
@@ -83,7 +83,7 @@ TEST_F(ModbusRounds, OutlivesALostPortAndListensAgainBeforeItTalks) {
   rig.poller.poll({.addresses = {1}, .interval = 10s, .rounds = 5});
   EXPECT_THAT(rig.outline(),
               ElementsAre("1 holding_0=7", "1 holding_0=7", "1 port lost", "1 port lost", "1 holding_0=7"));
-  EXPECT_EQ(sent_between(15s, 41s), 0);
+  EXPECT_EQ(sent_between(15s, 44s), 0);
 }
 
 TEST_F(ModbusRounds, DoesNotSpinWithoutAPort) {

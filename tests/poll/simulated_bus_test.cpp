@@ -57,6 +57,7 @@ class SimulatedPoll : public testing::TestWithParam<const Protocol*> {
     for (const Sample& sample : rig->samples)
       counts[sample.device] += sample.error.empty() && !sample.readings.empty();
     std::vector<int> result;
+    result.reserve(counts.size());
     for (const auto& [device, count] : counts) result.push_back(count);
     return result;
   }
