@@ -31,12 +31,13 @@ double good_share(const LineSearch::Trial& trial) {
   return static_cast<double>(trial.good_bytes) / static_cast<double>(std::max<std::size_t>(trial.bytes, 1));
 }
 
-bool is_convincing(const LineSearch::Trial& trial) {
-  return trial.good_frames >= 2 && good_share(trial) >= 0.6;
-}
-
 /// Enough on a bad line, once no setting has done better.
 bool is_passable(const LineSearch::Trial& trial) { return good_share(trial) >= 0.25; }
+
+bool is_convincing(const LineSearch::Trial& trial) {
+  return (trial.good_frames >= 2 && good_share(trial) >= 0.6) ||
+         (trial.good_frames >= 6 && good_share(trial) >= 0.4);
+}
 
 bool is_clean(const LineSearch::Trial& trial) {
   return 2 * trial.clean_frames >= std::max<std::size_t>(trial.good_frames, 1);

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "cli/terminal.hpp"
+#include "report/wording.hpp"
 
 namespace tap485::cli {
 namespace {
@@ -10,14 +11,10 @@ namespace {
 constexpr Duration status_interval = 200ms;
 constexpr Duration time_to_hint = 5s;
 
-std::string amount(std::uint64_t count, std::string_view noun) {
-  return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
-}
-
 }  // namespace
 
 SniffView::SniffView(const DecoderOptions& options, std::optional<FrameText::Style> style)
-    : decoder_(options, *this) {
+    : decoder_(options, *this), hint_(options) {
   if (style) printer_.emplace(*style);
 }
 
@@ -26,6 +23,7 @@ void SniffView::on_read(const Read& read) {
   bytes_ += read.bytes.size();
   stale_ = true;
   decoder_.on_read(read);
+  hint_.on_read(read);
 }
 
 void SniffView::on_notice(std::string_view text) {
@@ -37,7 +35,7 @@ std::optional<Time> SniffView::advance(Time now) {
   decoder_.advance(now);
   if (printer_) flush_output();
 
-  if (!protocols_.empty() || (bytes_ == 0 ? told_silence_ : told_garbage_)) {
+  if (!owes_hint()) {
     hint_due_.reset();
   } else if (!hint_due_) {
     hint_due_ = now + time_to_hint;
@@ -67,7 +65,12 @@ void SniffView::finish() {
   const auto elapsed = std::chrono::steady_clock::now() - started_;
   tell(fmt::format("heard {} in {}", counts(),
                    format_duration(std::chrono::round<std::chrono::milliseconds>(elapsed))));
-  if (protocols_.empty() && !(bytes_ == 0 ? told_silence_ : told_garbage_)) tell_hint();
+  if (owes_hint()) tell_hint();
+}
+
+bool SniffView::owes_hint() const {
+  // Even a wrong rate makes up a good frame now and then.
+  return bytes_ == 0 ? !told_silence_ : !told_garbage_ && good_bytes_ * 10 < bytes_;
 }
 
 void SniffView::tell_hint() {
@@ -78,14 +81,18 @@ void SniffView::tell_hint() {
     return;
   }
   told_garbage_ = true;
-  tell("bytes come, but no good frames: try --baud auto, or swap A and B");
+  tell(fmt::format("bytes come, but {} good frames. {}", good_bytes_ == 0 ? "no" : "hardly any",
+                   hint_.line().value_or("Try --baud auto, or swap A and B.")));
 }
 
 void SniffView::on_frame(const Frame& frame) {
   ++frames_;
   stale_ = true;
   frame.findings.for_each([this](Finding finding) { ++findings_[static_cast<std::size_t>(finding)]; });
-  if (frame.good()) protocols_.insert(frame.protocol->name());
+  if (frame.good()) {
+    protocols_.insert(frame.protocol->name());
+    good_bytes_ += frame.bytes.size();
+  }
   if (printer_) printer_->on_frame(frame);
 }
 
@@ -107,14 +114,15 @@ void SniffView::on_port_event(const PortEvent& event) {
 }
 
 std::string SniffView::counts() const {
-  std::string text = fmt::format("{}, {}", amount(bytes_, "byte"), amount(frames_, "frame"));
+  std::string text =
+      fmt::format("{}, {}", report::counted(bytes_, "byte"), report::counted(frames_, "frame"));
   if (!protocols_.empty()) text += fmt::format(" ({})", fmt::join(protocols_, ", "));
   for (const FindingInfo& each : all_findings) {
     if (const std::uint64_t count = findings_[static_cast<std::size_t>(each.finding)])
       text += fmt::format(", {} {}", count, each.name);
   }
-  if (noise_bytes_ > 0) text += fmt::format(", {} of noise", amount(noise_bytes_, "byte"));
-  if (gaps_ > 0) text += fmt::format(", {}", amount(gaps_, "gap"));
+  if (noise_bytes_ > 0) text += fmt::format(", {} of noise", report::counted(noise_bytes_, "byte"));
+  if (gaps_ > 0) text += fmt::format(", {}", report::counted(gaps_, "gap"));
   return text;
 }
 

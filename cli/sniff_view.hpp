@@ -5,6 +5,7 @@
 
 #include "capture/sniffer.hpp"
 #include "cli/frame_text.hpp"
+#include "report/hint.hpp"
 
 namespace tap485::cli {
 
@@ -28,9 +29,11 @@ class SniffView final : public Watcher, private FrameSink {
   void on_port_event(const PortEvent& event) override;
 
   std::string counts() const;
+  bool owes_hint() const;
   void tell_hint();
 
   Decoder decoder_;
+  report::Hint hint_;
   std::optional<FrameText> printer_;
   std::chrono::steady_clock::time_point started_ = std::chrono::steady_clock::now();
   std::optional<Time> status_due_;
@@ -42,6 +45,7 @@ class SniffView final : public Watcher, private FrameSink {
   bool told_garbage_ = false;
 
   std::uint64_t bytes_ = 0;
+  std::uint64_t good_bytes_ = 0;
   std::uint64_t noise_bytes_ = 0;
   std::uint64_t frames_ = 0;
   std::uint64_t gaps_ = 0;

@@ -1,6 +1,7 @@
 #include "cli/sniffing.hpp"
 
 #include "cli/options.hpp"
+#include "report/hint.hpp"
 
 namespace tap485::cli {
 namespace {
@@ -10,9 +11,29 @@ struct Suspicion {
   std::string text;
 };
 
-Suspicion suspect(const LineSearch& search, const DecoderOptions& /*options*/) {
-  return {&search.trials().front(),
-          "swap A and B, or give --baud if the protocol or the rate is an unusual one"};
+/// Most trials were at a wrong rate, where any line sounds like an unknown protocol. So a cause that
+/// explains the very bytes goes first.
+Suspicion suspect(const LineSearch& search, const DecoderOptions& options) {
+  using report::Cause;
+  constexpr std::array telling{Cause::swapped_wires, Cause::stuck_bit, Cause::wrong_baud};
+  Suspicion suspicion{
+      &search.trials().front(),
+      "Swap A and B; if that does not help, the rate or the protocol is one that tap485 does not "
+      "know. Give --baud to record the line all the same."};
+  const auto* best = telling.end();
+  for (const LineSearch::Trial& trial : search.trials()) {
+    // A diagnosis takes a while, so each rate gets one, and the most telling cause ends the round.
+    if (best == telling.begin() || trial.line.mode != search.trials().front().line.mode) break;
+    report::Hint hint{options};
+    for (const StoredRead& read : trial.reads) hint.on_read(read);
+    const std::optional<report::Diagnosis> diagnosis = hint.diagnosis();
+    const auto* rank = diagnosis ? std::ranges::find(telling, diagnosis->cause) : telling.end();
+    if (rank >= best) continue;
+    best = rank;
+    suspicion = {&trial, fmt::format("At {}: {} ({}). {}", to_string(trial.line), diagnosis->summary,
+                                     to_string(diagnosis->cause), diagnosis->advice)};
+  }
+  return suspicion;
 }
 
 }  // namespace
@@ -71,9 +92,9 @@ const LineSearch::Trial* find_line(Sniffer& sniffer, LineSearch& search, const D
     for (const StoredRead& read : suspicion.trial->reads) writer->on_read(read);
     writer->close();
   }
-  throw Error("{}: {}",
-              search.over() ? "no usual rate and format gives a good frame"
-                            : "the search was stopped before any setting gave a good frame",
+  throw Error("{}. {}",
+              search.over() ? "no usual rate and format gives good frames"
+                            : "the search was stopped before any setting gave good frames",
               suspicion.text);
 }
 

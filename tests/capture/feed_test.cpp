@@ -72,6 +72,7 @@ TEST(Feed, AStuckWatcherCostsTheRecorderNoByte) {
     recorded += bytes_in(batch);
     last = batch.last;
   }
+  flood.get();
   EXPECT_EQ(recorded, reads * 4096);
 
   const Feed::Batch missed = feed.take(Feed::watcher, std::nullopt);

@@ -78,6 +78,7 @@ TEST(LineSearch, IsNotFooledByFramesThatAWrongRateMakesUp) {
 
 TEST(LineSearch, TakesTheBestRateOfABadLine) {
   SearchedBus bus{.line = {38400}};
+  bus.frames.push_back(from_hex("01 03 00 00 00 08 44 0D"));
   bus.frames.push_back(from_hex("01 03 10 00 07 00 08 00 09 00 0A 00 0B 00 0C 00 0D 00 0E 12 34"));
   EXPECT_THAT(search_for(bus), testing::StartsWith("38400 "));
 }

@@ -1,6 +1,7 @@
 #include <modbus.h>
 #include <sys/stat.h>
 
+#include "decode/uart.hpp"
 #include "tests/sniff/rig.hpp"
 
 namespace tap485::test {
@@ -143,6 +144,36 @@ TEST_F(Sniff, GetsEveryFrameBetweenLibmodbusAndItsServer) {
   std::size_t good = 0;
   for (std::size_t at = 0; (at = decoded.find(R"("checksum":"ok")", at + 1)) != std::string::npos;) ++good;
   EXPECT_EQ(good, 22U);
+}
+
+/// The ping of the ComLynx manual, as the simulated UART hears it through swapped wires.
+ByteVector swapped_pings(int count) {
+  ByteVector heard;
+  for (int i = 0; i < count; ++i) {
+    append(heard, hear(from_hex("7E FF 03 00 02 12 03 00 15 23 9D 7E"), {19200},
+                       {.line = {19200}, .inverted = true}));
+  }
+  return heard;
+}
+
+TEST_F(Sniff, NamesTheCauseWhenBytesComeAndNoFrames) {
+  start({pty.source(), "--baud", "19200", "-w", path});
+  pty.send(swapped_pings(20));
+  EXPECT_THAT(sniffer->stop(SIGINT).err, HasSubstr("swapped_wires"));
+}
+
+TEST_F(Sniff, SaysWhatItSuspectsWhenNoRateGivesFrames) {
+  start({pty.source(), "--baud", "auto", "--protocol", "comlynx", "-w", path});
+  // A pty has no rate, so every trial hears the same, and enough of it ends a trial at once.
+  const ByteVector sent = swapped_pings(20);
+  ASSERT_TRUE(eventually([&] {
+    for (int i = 0; i < 4; ++i) std::ignore = ::write(pty.descriptor(), sent.data(), sent.size());
+    return sniffer->err().find("no usual rate") != std::string::npos;
+  }));
+  const Outcome outcome = sniffer->wait();
+  EXPECT_EQ(outcome.status, 2);
+  EXPECT_THAT(outcome.err, HasSubstr("swapped_wires"));
+  EXPECT_THAT(CaptureContent{path}.bytes(), Not(IsEmpty()));
 }
 
 TEST_F(Sniff, FindsTheRateOfASimulatedBus) {
