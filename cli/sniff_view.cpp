@@ -119,7 +119,7 @@ std::string SniffView::counts() const {
   if (!protocols_.empty()) text += fmt::format(" ({})", fmt::join(protocols_, ", "));
   for (const FindingInfo& each : all_findings) {
     if (const std::uint64_t count = findings_[static_cast<std::size_t>(each.finding)])
-      text += fmt::format(", {} {}", count, each.name);
+      text += fmt::format(", {} {}", report::grouped(count), each.name);
   }
   if (noise_bytes_ > 0) text += fmt::format(", {} of noise", report::counted(noise_bytes_, "byte"));
   if (gaps_ > 0) text += fmt::format(", {}", report::counted(gaps_, "gap"));
