@@ -1,4 +1,8 @@
 cmake_minimum_required(VERSION 3.25)
+# CMake's own choice of -O3 is slow to compile.
+if(NOT PROJECT_NAME)
+  set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG" CACHE STRING "Flags for a release build")
+endif()
 project(tap485 VERSION 1.0.0 LANGUAGES CXX
         DESCRIPTION "Sniffer, decoder and poller for the RS485 lines of solar inverters and drives")
 
@@ -32,6 +36,10 @@ if(TAP485_PROGRAM)
   add_subdirectory(report)
   add_subdirectory(poll)
   add_subdirectory(cli)
+  # Wireshark cannot load a plugin that needs a sanitizer's runtime.
+  if(NOT TAP485_SANITIZE)
+    add_subdirectory(wireshark-plugin)
+  endif()
   include(cmake/Package.cmake)
 endif()
 

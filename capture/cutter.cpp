@@ -72,10 +72,12 @@ void Cutter::note_end(const Place& place, Bytes bytes, bool good) {
   // either, or if this is a good frame all by itself. What an event breaks off is judged otherwise.
   const bool boundary = (end == channel.heard && !in_event_) || (good && channel.newest.boundary);
   channel.newest = {end, boundary};
+  // It may have taken the frame after an echo to know it for one.
+  const Cut cut{end, boundary && !after_echo_};
   if (end > channel.written) {
-    channel.cuts.push_back(channel.newest);
+    channel.cuts.push_back(cut);
   } else {
-    channel.passed = channel.newest;
+    channel.passed = cut;
   }
 }
 

@@ -50,7 +50,10 @@ class Cutter final : public ReadSink, private FrameSink {
     Cut passed{0, true};
   };
 
-  void on_frame(const Frame& frame) override { note_end(frame.place, frame.bytes, frame.good()); }
+  void on_frame(const Frame& frame) override {
+    after_echo_ = frame.findings.has(Finding::echo);
+    note_end(frame.place, frame.bytes, frame.good());
+  }
   void on_noise(const Noise& noise) override { note_end(noise.place, noise.bytes, false); }
   void note_end(const Place& place, Bytes bytes, bool good);
   void give_out(bool all);
@@ -68,6 +71,7 @@ class Cutter final : public ReadSink, private FrameSink {
   /// How much of the oldest read is given out.
   std::size_t offset_ = 0;
   bool in_event_ = false;
+  bool after_echo_ = false;
 };
 
 }  // namespace tap485

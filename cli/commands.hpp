@@ -5,16 +5,15 @@
 
 namespace tap485::cli {
 
-// Weak until each is written.
-[[gnu::weak]] Command sniff_command();
-[[gnu::weak]] Command decode_command();
-[[gnu::weak]] Command report_command();
-[[gnu::weak]] Command convert_command();
-[[gnu::weak]] Command scan_command();
-[[gnu::weak]] Command poll_command();
-[[gnu::weak]] Command simulate_command();
-[[gnu::weak]] Command protocols_command();
-[[gnu::weak]] Command extcap_command();
+Command sniff_command();
+Command decode_command();
+Command report_command();
+Command convert_command();
+Command scan_command();
+Command poll_command();
+Command simulate_command();
+Command protocols_command();
+Command extcap_command();
 Command manual_command();
 
 /// In the order of the help.

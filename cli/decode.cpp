@@ -13,6 +13,7 @@
 #include "decode/buses.hpp"
 #include "decode/error.hpp"
 #include "decode/text.hpp"
+#include "report/hint.hpp"
 
 namespace tap485::cli {
 namespace {
@@ -94,7 +95,26 @@ class BusListing final : public FrameSink {
   const Protocol* last_assumed_ = nullptr;
 };
 
-void tell_remarks(const Seen& seen, const Listing& listing) {
+/// Shows the hint what the decoders get.
+class HintedBuses final : public ReadSink {
+ public:
+  HintedBuses(Buses& buses, report::Hint& hint) : buses_(buses), hint_(hint) {}
+
+  void on_read(const Read& read) override {
+    hint_.on_read(read);
+    buses_.on_read(read);
+  }
+  void on_event(const PortEvent& event) override { buses_.on_event(event); }
+
+ private:
+  Buses& buses_;
+  report::Hint& hint_;
+};
+
+void tell_remarks(const Seen& seen, const Listing& listing, const report::Hint& hint) {
+  if (seen.bytes && !seen.good_frame) {
+    if (const auto cause = hint.line()) tell("no good frame. " + *cause);
+  }
   if (!seen.assumed_lines.empty()) {
     tell(fmt::format("the input names no rate, so times assume {}; give --baud if that is wrong",
                      fmt::join(seen.assumed_lines, " and ")));
@@ -129,6 +149,8 @@ ExitStatus run_decode(const Arguments& arguments) {
   Buses buses{options, [&](std::string_view bus) -> FrameSink& {
                 return listings.emplace_back(listing, bus.empty() && listing.titles ? file : bus, seen);
               }};
+  report::Hint hint{options};
+  HintedBuses sink{buses, hint};
   ExitStatus status = exit_done;
   for (const std::string& input : inputs) {
     file = input;
@@ -136,8 +158,8 @@ ExitStatus run_decode(const Arguments& arguments) {
     listing.live = !hex && !std::filesystem::is_regular_file(input == "-" ? "/dev/stdin" : input, ignored);
     std::vector<std::string> notes;
     try {
-      notes = (hex ? read_text(*hex, input, input_options, buses) : read_input(input, input_options, buses))
-                  .notes;
+      notes =
+          (hex ? read_text(*hex, input, input_options, sink) : read_input(input, input_options, sink)).notes;
     } catch (const Error& error) {
       notes = {error.what()};
       status = exit_unusable;
@@ -146,7 +168,7 @@ ExitStatus run_decode(const Arguments& arguments) {
     flush_output();
     for (const std::string& note : notes) tell(note);
   }
-  tell_remarks(seen, listing);
+  tell_remarks(seen, listing, hint);
   return status;
 }
 

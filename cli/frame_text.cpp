@@ -110,9 +110,8 @@ void FrameText::write_fields(const Frame& frame) const {
 
   const auto add_remark = [&](const std::string& remark) { text += fmt::format("{:13}{}\n", "", remark); };
   if (frame.reply_time) {
-    add_remark(fmt::format("Answers frame {}, after {} to {}; the limit is {}", frame.request,
-                           format_duration(frame.reply_time->at_least),
-                           format_duration(frame.reply_time->at_most), format_duration(frame.limits.reply)));
+    add_remark(
+        fmt::format("Answers frame {} after a silence of {}", frame.request, explain_reply_time(frame)));
   } else if (frame.request != 0) {
     add_remark(fmt::format("Answers frame {}", frame.request));
   }
@@ -126,12 +125,7 @@ void FrameText::write_fields(const Frame& frame) const {
 }
 
 void FrameText::on_noise(const Noise& noise) {
-  const std::size_t size = noise.bytes.size();
-  const std::size_t shown = style_.verbose ? size : std::min(size, noise_bytes_shown);
-  std::string text = fmt::format("{}: {}", noise.expected ? "several devices at once" : "noise",
-                                 to_spaced_hex(noise.bytes.first(shown)));
-  if (shown < size) text += fmt::format(" ... ({} bytes)", size);
-  text = paint(faint, text);
+  std::string text = paint(faint, summarize(noise, style_.verbose ? Noise::max_size : noise_bytes_shown));
   if (noise.line_error && !noise.expected) text += "  " + paint(red, "! line_error");
   write_row({.time = noise.place.time(), .text = std::move(text)});
 }
@@ -144,9 +138,7 @@ void FrameText::on_no_reply(const Request& request) {
 }
 
 void FrameText::on_port_event(const PortEvent& event) {
-  std::string text{to_string(event.kind)};
-  if (event.kind == PortEvent::Kind::clock_step) text += " of " + format_duration(event.step);
-  write_row({.time = event.time, .text = paint(yellow, "-- " + text + " --")});
+  write_row({.time = event.time, .text = paint(yellow, "-- " + summarize(event) + " --")});
 }
 
 }  // namespace tap485::cli

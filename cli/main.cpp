@@ -8,12 +8,8 @@
 namespace tap485::cli {
 
 std::vector<Command> all_commands() {
-  std::vector<Command> commands;
-  for (auto* make : {sniff_command, decode_command, report_command, convert_command, scan_command,
-                     poll_command, simulate_command, protocols_command, extcap_command, manual_command}) {
-    if (make != nullptr) commands.push_back(make());
-  }
-  return commands;
+  return {sniff_command(), decode_command(),   report_command(),    convert_command(), scan_command(),
+          poll_command(),  simulate_command(), protocols_command(), extcap_command(),  manual_command()};
 }
 
 namespace {

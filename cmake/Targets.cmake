@@ -18,8 +18,9 @@ function(tap485_configure target)
   target_compile_options(${target} PRIVATE
     -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion -Wnon-virtual-dtor
     -Wno-missing-field-initializers
-    # GCC 12 reports overlaps and overruns inside std::string and std::vector that do not exist.
-    $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict -Wno-stringop-overflow -Wno-stringop-overread -Wno-psabi>
+    # GCC's optimizer reports faults inside std::string, std::vector and std::optional that do not exist.
+    $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict -Wno-stringop-overflow -Wno-stringop-overread -Wno-array-bounds
+                             -Wno-maybe-uninitialized -Wno-free-nonheap-object -Wno-psabi>
     $<$<BOOL:${TAP485_WERROR}>:-Werror>)
   if(TAP485_SANITIZE)
     target_compile_options(${target} PRIVATE -fsanitize=${TAP485_SANITIZE} -fno-sanitize-recover=all)
@@ -31,11 +32,6 @@ endfunction()
 # tap485_add_library(NAME [DEPENDENCY...]): every source in and below this folder, as tap485_NAME.
 function(tap485_add_library name)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
-  if(NOT sources)
-    add_library(tap485_${name} INTERFACE)
-    target_link_libraries(tap485_${name} INTERFACE ${ARGN})
-    return()
-  endif()
   add_library(tap485_${name} STATIC ${sources})
   tap485_configure(tap485_${name})
   target_link_libraries(tap485_${name} PUBLIC ${ARGN})

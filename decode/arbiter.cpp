@@ -67,6 +67,8 @@ Claim Arbiter::ask_all(const Window& window, Entrant* expected) {
   for (Entrant* entrant : roster_.starting_with(window.bytes[0])) {
     const Match match = entrant->tracker->match(window);
     if (is_verified(match)) {
+      // A CRC that fits at one of many lengths proves less than a marked frame's whole header.
+      if (match.weak && damaged.match.plausible) break;
       verified = {entrant, match};
       break;
     }

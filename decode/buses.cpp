@@ -44,6 +44,10 @@ void Buses::next_input() {
   }
 }
 
+void Buses::settle() {
+  if (current_ != nullptr) current_->second.decoder->settle();
+}
+
 void Buses::finish() {
   for (auto& [name, bus] : buses_) bus.decoder->finish();
 }

@@ -27,6 +27,8 @@ class Buses final : public ReadSink {
   /// Call between two inputs. A named bus goes on across the seam if the next input starts with it
   /// and follows on in time, as rotated files do; otherwise the seam is a gap.
   void next_input();
+  /// Decoder::settle() for the bus of the last read.
+  void settle();
   void finish();
 
  private:

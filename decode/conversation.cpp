@@ -8,6 +8,8 @@ namespace {
 /// Noise as long as the shortest frame may have been one.
 constexpr std::size_t shortest_frame = 4;
 constexpr std::size_t most_held_noises = 4;
+/// A copy that can be the reply nearly always is, and the sniffer cannot hold its record much longer.
+constexpr Duration longest_wait_after_mirror = 500ms;
 
 bool within_reply_limit(const Request& request, const Place& place) {
   return !request.place.timed || !place.timed ||
@@ -33,6 +35,7 @@ void Conversation::take_frame(Frame& frame, Entrant& entrant, Bytes mended) {
       held_.frame = frame;
       held_.frame.bytes = requests_.newest()->bytes;
       held_.entrant = &entrant;
+      held_.mirrored = requests_.newest()->mirrored;
     }
     return;
   }
@@ -224,7 +227,9 @@ void Conversation::publish(Noise& noise) {
 std::optional<Time> Conversation::deadline() const {
   if (held_.entrant == nullptr) return requests_.next_expiry();
   if (!held_.frame.place.timed) return std::nullopt;
-  return held_.frame.place.end.latest() + options_.reply_limit.value_or(held_.frame.limits.reply);
+  const Duration limit = options_.reply_limit.value_or(held_.frame.limits.reply);
+  return held_.frame.place.end.latest() +
+         (held_.mirrored ? std::min(limit, longest_wait_after_mirror) : limit);
 }
 
 void Conversation::advance(Time now) {

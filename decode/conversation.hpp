@@ -33,6 +33,7 @@ class Conversation {
   struct HeldCopy {
     Frame frame;
     Entrant* entrant = nullptr;
+    bool mirrored = false;
     ByteVector noise_bytes;
     std::vector<std::pair<Noise, Extent>> noises;
   };

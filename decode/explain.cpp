@@ -33,4 +33,21 @@ std::string explain_findings(const Frame& frame) {
   return text;
 }
 
+std::string explain_reply_time(const Frame& frame) {
+  return fmt::format("between {} and {}; the limit is {}", format_duration(frame.reply_time->at_least),
+                     format_duration(frame.reply_time->at_most), format_duration(frame.limits.reply));
+}
+
+std::string summarize(const Noise& noise, std::size_t most_bytes) {
+  const std::size_t size = noise.bytes.size();
+  return fmt::format("{}: {}{}", noise.expected ? "several devices at once" : "noise",
+                     to_spaced_hex(noise.bytes.first(std::min(size, most_bytes))),
+                     size > most_bytes ? fmt::format(" ... ({} bytes)", size) : "");
+}
+
+std::string summarize(const PortEvent& event) {
+  const bool stepped = event.kind == PortEvent::Kind::clock_step;
+  return fmt::format("{}{}", to_string(event.kind), stepped ? " of " + format_duration(event.step) : "");
+}
+
 }  // namespace tap485

@@ -1,4 +1,4 @@
-// Puts a frame's findings into words, with the figures behind them.
+// Puts findings, noise and events into words, with the figures behind them.
 #pragma once
 
 #include <string>
@@ -13,5 +13,13 @@ std::string explain(const Frame& frame, Finding finding);
 
 /// All of a frame's findings on one line: "bad_checksum (should be 31 75), line_error".
 std::string explain_findings(const Frame& frame);
+
+/// Of a frame with a reply time: "between 50 ms and 82 ms; the limit is 60 ms".
+std::string explain_reply_time(const Frame& frame);
+
+/// "noise: 00 FF", with at most `most_bytes` spelt out.
+std::string summarize(const Noise& noise, std::size_t most_bytes);
+/// "port_lost", "clock_step of 2 h".
+std::string summarize(const PortEvent& event);
 
 }  // namespace tap485

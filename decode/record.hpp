@@ -73,7 +73,7 @@ class Record {
   const Read& content() const { return content_; }
   /// A record with an event has no bytes.
   std::optional<PortEvent> event() const;
-  /// Decoder::end_frames() after this record gives the same frames as reading on would.
+  /// Decoder::settle() after this record gives the same frames and findings as reading on would.
   bool ends_on_boundary() const { return boundary_; }
 
   /// Gives the sink the reads or the event. An overrun stands for the bytes that a snap length took.

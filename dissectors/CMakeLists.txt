@@ -10,9 +10,6 @@ set(protocols
 )
 
 foreach(protocol IN LISTS protocols)
-  if(NOT EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/${protocol}/protocol.cpp)
-    continue()
-  endif()
   string(APPEND declarations "namespace ${protocol} { const Protocol& protocol(); }\n")
   string(APPEND entries "&${protocol}::protocol(), ")
 endforeach()

@@ -66,7 +66,7 @@ void Packets::take(const Packet& packet) {
 
 /// Under another link type than ours, only the first record is asked for our magic.
 bool Packets::take_if_ours(const Packet& packet) {
-  if (any_foreign_ && link_type_ != capture_link_type) return false;
+  if (foreign_.any() && link_type_ != capture_link_type) return false;
   const Record record{packet.captured, packet.size, packet.time};
   if (!any_ours_ && record.status() == Record::Status::foreign) return false;
   take_ours(record);
@@ -99,12 +99,12 @@ void Packets::take_rtac(const Packet& packet) {
   if (packet.captured.size() < rtac_header_size) return mark_damage("is shorter than an RTAC header");
   // The pcap stamp serves, as some writers leave the header's own time at zero.
   const auto event = static_cast<RtacEvent>(packet.captured[rtac_event_offset]);
-  foreign_.direction = Direction::unknown;
+  foreign_.read.direction = Direction::unknown;
   switch (event) {
     case RtacEvent::tx_start:
-    case RtacEvent::tx_end: foreign_.direction = Direction::request; break;
+    case RtacEvent::tx_end: foreign_.read.direction = Direction::request; break;
     case RtacEvent::rx_start:
-    case RtacEvent::rx_end: foreign_.direction = Direction::reply; break;
+    case RtacEvent::rx_end: foreign_.read.direction = Direction::reply; break;
     case RtacEvent::framing_error: pending_error_ = {0, LineError::Kind::framing}; break;
     case RtacEvent::parity_error: pending_error_ = {0, LineError::Kind::parity}; break;
     case RtacEvent::line_break: pending_error_ = {0, LineError::Kind::line_break}; break;
@@ -117,32 +117,22 @@ void Packets::take_rtac(const Packet& packet) {
   }
   // An error without bytes of its own goes with the next byte.
   const Bytes bytes = packet.captured.subspan(rtac_header_size);
-  foreign_.errors = {};
-  if (pending_error_) foreign_.errors = {&*pending_error_, 1};
+  foreign_.read.errors = {};
+  if (pending_error_) foreign_.read.errors = {&*pending_error_, 1};
   pass_on(bytes, packet);
   if (!bytes.empty()) pending_error_.reset();
 }
 
 void Packets::pass_on(Bytes bytes, const Packet& packet) {
-  const Duration stamp = packet.time.time_since_epoch();
-  while (step_ > 1us && stamp % step_ != 0ns) step_ /= 10;
-  // A writer without a clock leaves every stamp at zero, but a relative one only the first.
-  foreign_.time = stamp == 0ns && any_foreign_ ? std::nullopt : std::optional{packet.time};
-  any_foreign_ = true;
-  foreign_.latency = default_latency + step_;
-  foreign_.bytes = bytes;
   const std::size_t missing = packet.size - std::min(packet.size, packet.captured.size());
-  foreign_.bytes_after = static_cast<std::uint32_t>(missing);
-  if (!bytes.empty()) job_.sink.on_read(foreign_);
-  if (missing == 0) return;
-  ++snapped_;
-  job_.sink.on_event({.kind = PortEvent::Kind::overrun, .time = foreign_.time});
+  if (missing > 0) ++snapped_;
+  foreign_.replay(bytes, missing, packet.time, job_.sink);
 }
 
 void Packets::finish() {
   if (link_type_ == DLT_RTAC_SERIAL) {
     job_.note_format("read as an RTAC serial capture");
-  } else if (any_foreign_) {
+  } else if (foreign_.any()) {
     job_.note_format(
         fmt::format("read as another sniffer's capture of bare bytes (link type {})", link_type_));
   }

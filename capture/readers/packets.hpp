@@ -2,6 +2,7 @@
 #pragma once
 
 #include "capture/readers/job.hpp"
+#include "decode/bare_records.hpp"
 #include "decode/record.hpp"
 
 namespace tap485::readers {
@@ -36,14 +37,11 @@ class Packets {
   bool microseconds_;
   Job& job_;
 
-  Read foreign_{.stamp = Stamp::either};
-  /// The coarsest step that all stamps so far are multiples of.
-  Duration step_ = 1s;
+  BareRecords foreign_;
   std::optional<LineError> pending_error_;
 
   std::uint64_t count_ = 0;
   bool any_ours_ = false;
-  bool any_foreign_ = false;
   std::string bus_;
   std::uint64_t empty_ = 0;
   std::uint64_t snapped_ = 0;

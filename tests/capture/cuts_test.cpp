@@ -36,7 +36,7 @@ class BothWays final : public ReadSink {
     ++records;
     if (!record.ends_on_boundary()) return;
     ++boundaries;
-    record_decoder_.end_frames();
+    record_decoder_.settle();
   }
 
   Decoder direct_decoder_{default_options(), direct};

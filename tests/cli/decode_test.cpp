@@ -81,6 +81,13 @@ TEST(DecodeCommand, SaysWhenItAssumesTheRate) {
               HasSubstr("19200 8N1 for fronius and 9600 8N1 for modbus"));
 }
 
+// A real Eversolar master, heard with A and B swapped.
+TEST(DecodeCommand, GivesAHintWhenItGetsBytesAndNoFrames) {
+  std::string log;
+  for (int i = 0; i < 4; ++i) log += "95 55 FF FF FF DF F7 FF FD D7 00\n95 55 FF FF FF DF FF FF FD DF 00\n";
+  EXPECT_THAT(run_tap485({"decode", "-"}, log).err, HasSubstr("swapped_wires"));
+}
+
 TEST(DecodeCommand, GoesOnAfterAFileThatItCannotRead) {
   const TempDir folder;
   const Outcome outcome =

@@ -1,0 +1,27 @@
+pkg_check_modules(WIRESHARK QUIET IMPORTED_TARGET wireshark>=4.0)
+if(NOT WIRESHARK_FOUND)
+  message(NOTICE "The Wireshark plugin is left out. For it, install libwireshark-dev and libglib2.0-dev.")
+  return()
+endif()
+string(REGEX MATCH "^[0-9]+\\.[0-9]+" series ${WIRESHARK_VERSION})
+
+file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+add_library(tap485_plugin MODULE ${sources})
+tap485_configure(tap485_plugin)
+target_compile_definitions(tap485_plugin PRIVATE TAP485_VERSION="${PROJECT_VERSION}")
+target_link_libraries(tap485_plugin PRIVATE tap485_dissectors PkgConfig::WIRESHARK)
+set_target_properties(tap485_plugin PROPERTIES
+  PREFIX "" OUTPUT_NAME tap485 LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/plugin)
+# scripts/install-wireshark and the tests need to know which Wireshark can load it.
+file(CONFIGURE OUTPUT ${PROJECT_BINARY_DIR}/plugin/wireshark-version CONTENT "${series}\n")
+
+pkg_get_variable(plugin_dir wireshark plugindir)
+cmake_path(RELATIVE_PATH plugin_dir BASE_DIRECTORY ${WIRESHARK_PREFIX})
+cmake_path(RELATIVE_PATH WIRESHARK_LIBDIR BASE_DIRECTORY ${WIRESHARK_PREFIX} OUTPUT_VARIABLE library_dir)
+if(series VERSION_LESS 4.6)
+  set(extcap_dir ${library_dir}/wireshark/extcap)
+else()
+  set(extcap_dir libexec/wireshark/extcap)
+endif()
+configure_file(install.cmake.in install.cmake @ONLY)
+install(SCRIPT ${CMAKE_CURRENT_BINARY_DIR}/install.cmake)

@@ -1,0 +1,20 @@
+// Shows one frame: its fields, its readings, its place in the exchange and its findings.
+#pragma once
+
+#include "wireshark-plugin/epan.hpp"
+#include "wireshark-plugin/first_pass.hpp"
+
+namespace tap485::plugin {
+
+/// `tvb` holds exactly the frame's bytes. `tree` may be null. Returns the frame's one-line view if the
+/// packet has columns.
+const char* show_frame(const Item& item, const Frame& frame, tvbuff_t* tvb, packet_info* pinfo,
+                       proto_tree* tree);
+
+/// Marks an item as worked out rather than read.
+inline proto_item* generated(proto_item* item) {
+  proto_item_set_generated(item);
+  return item;
+}
+
+}  // namespace tap485::plugin
