@@ -3,35 +3,23 @@
 
 #include "cli/commands.hpp"
 #include "cli/options.hpp"
+#include "cli/table.hpp"
 #include "cli/terminal.hpp"
 #include "decode/error.hpp"
-#include "decode/text.hpp"
 #include "dissectors/registry.hpp"
 
 namespace tap485::cli {
 namespace {
 
-using Cells = std::vector<std::string>;
-
 /// The first row holds the heads.
-std::string reference_table(const std::vector<Cells>& rows, bool markdown) {
-  std::vector<std::size_t> widths(rows.front().size());
-  for (const Cells& row : rows) {
-    for (std::size_t i = 0; i < row.size(); ++i) widths[i] = std::max(widths[i], display_width(row[i]));
+std::string reference_table(const std::vector<TableRow>& rows, bool markdown) {
+  if (!markdown) return aligned_table(rows);
+  std::string text = fmt::format("| {} |\n|", fmt::join(rows.front(), " | "));
+  for (std::size_t i = 0; i < rows.front().size(); ++i) text += "---|";
+  for (const TableRow& row : std::span{rows}.subspan(1)) {
+    text += fmt::format("\n| `{}` | {} |", row[0], fmt::join(row.begin() + 1, row.end(), " | "));
   }
-  std::string text;
-  for (const Cells& row : rows) {
-    const bool is_head = &row == &rows.front();
-    if (markdown) {
-      text += fmt::format("| {1}{0}{1} | {2} |\n", row[0], is_head ? "" : "`",
-                          fmt::join(row.begin() + 1, row.end(), " | "));
-      for (std::size_t i = 0; is_head && i <= row.size(); ++i) text += i < row.size() ? "|---" : "|\n";
-      continue;
-    }
-    for (std::size_t i = 0; i < row.size(); ++i) text += fmt::format("{:<{}}  ", row[i], widths[i]);
-    text.erase(text.find_last_not_of(' ') + 1) += '\n';
-  }
-  return text;
+  return text + '\n';
 }
 
 std::string type_name(const Field& field) {
@@ -62,17 +50,17 @@ std::string protocol_reference(const Protocol& protocol, bool markdown) {
                   info.devices, to_string(info.usual_line), timing_sentence(protocol));
   if (!info.models.empty()) text += fmt::format("- Models: {}\n", fmt::join(info.models, ", "));
 
-  std::vector<Cells> fields{{"field", "label", "type", "unit"}};
+  std::vector<TableRow> fields{{"field", "label", "type", "unit"}};
   for (const Field& field : info.fields) {
     fields.push_back(
         {std::string{field.name}, std::string{field.label}, type_name(field), std::string{field.unit}});
   }
-  std::set<Cells> sorted;
+  std::set<TableRow> sorted;
   for (const Quantity& quantity : info.quantities) {
     sorted.insert(
         {std::string{quantity.name}, quantity.is_text ? "text" : "number", std::string{quantity.unit}});
   }
-  std::vector<Cells> readings{{"reading", "type", "unit"}};
+  std::vector<TableRow> readings{{"reading", "type", "unit"}};
   readings.insert(readings.end(), sorted.begin(), sorted.end());
   return fmt::format("{}\n{}\n{}", text, reference_table(fields, markdown),
                      reference_table(readings, markdown));
@@ -90,7 +78,7 @@ ExitStatus run_protocols(const Arguments& arguments) {
         "`fields` in JSON\nand its filter in Wireshark; a reading's name is its key under `readings`.\n");
     for (const Protocol* protocol : all_protocols()) write_output("\n" + protocol_reference(*protocol, true));
   } else {
-    std::vector<Cells> rows{{"name", "protocol", "usual line", "spoken by"}};
+    std::vector<TableRow> rows{{"name", "protocol", "usual line", "spoken by"}};
     for (const Protocol* protocol : all_protocols()) {
       const ProtocolInfo& info = protocol->info();
       rows.push_back({std::string{info.name}, std::string{info.title}, to_string(info.usual_line),

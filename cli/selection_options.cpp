@@ -12,7 +12,8 @@ namespace {
 std::optional<Duration> parse_seconds(std::string_view text) {
   double seconds = 0;
   const auto [end, error] = std::from_chars(text.begin(), text.end(), seconds, std::chars_format::fixed);
-  if (error != std::errc{} || end != text.end() || !(seconds >= 0 && seconds < 4e9)) return std::nullopt;
+  const bool in_range = seconds >= 0 && seconds < 4e9;
+  if (error != std::errc{} || end != text.end() || !in_range) return std::nullopt;
   // A double holds today's seconds only to the microsecond.
   return std::chrono::microseconds{std::llround(seconds * 1e6)};
 }

@@ -84,7 +84,8 @@ int expert_group(Finding finding) {
     case Finding::bad_checksum: return PI_CHECKSUM;
     case Finding::truncated:
     case Finding::malformed:
-    case Finding::line_error: return PI_MALFORMED;
+    // Not PI_MALFORMED, which reads as a dissector that gave up.
+    case Finding::line_error: return PI_PROTOCOL;
     case Finding::error_reply: return PI_RESPONSE_CODE;
     default: return PI_SEQUENCE;
   }

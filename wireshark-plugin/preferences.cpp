@@ -39,8 +39,8 @@ Preferences preferences;
 std::optional<Duration> parse_milliseconds(std::string_view text) {
   double count = 0;
   const auto [end, error] = std::from_chars(text.begin(), text.end(), count);
-  if (error != std::errc{} || end != text.end() || !(count >= 0 && count <= to_milliseconds(max_latency)))
-    return std::nullopt;
+  const bool in_range = count >= 0 && count <= to_milliseconds(max_latency);
+  if (error != std::errc{} || end != text.end() || !in_range) return std::nullopt;
   return Duration{std::llround(count * 1e6)};
 }
 
