@@ -134,7 +134,7 @@ class PacketTree {
     const bool from_master = frame.direction == Direction::request;
     set_party(pinfo_->src, from_master ? "master" : device);
     set_party(pinfo_->dst, from_master ? device : frame.direction == Direction::reply ? "master" : "?");
-    col_add_str(pinfo_->cinfo, COL_PROTOCOL, pooled(pinfo_, frame.protocol->info().title));
+    col_add_str(pinfo_->cinfo, COL_PROTOCOL, pooled(pinfo_, frame.protocol->name()));
   }
 
   void show_item(const Item& item, const Noise& noise) const {

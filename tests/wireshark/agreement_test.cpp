@@ -95,7 +95,13 @@ TEST(Plugin, AgreesOnFaultyBusesOfEveryProtocol) {
     merge.push_back(home / name);
   }
   ASSERT_EQ(run(merge).status, 0);
-  expect_agreement(home, home / "all.pcap", decoded_from(home / "all.pcap"));
+  // Among buses there is no order: decode gives out what is left of each only when the file ends.
+  const auto sorted = [](Results results) {
+    for (auto& [kind, values] : results) std::ranges::sort(values);
+    return results;
+  };
+  EXPECT_EQ(sorted(results_in_pdml(home.tshark({"-r", home / "all.pcap", "-T", "pdml", "-2"}))),
+            sorted(decoded_from(home / "all.pcap")));
 }
 
 TEST(Plugin, ShowsTheLastFrameThoughItRepeatsItsRequest) {

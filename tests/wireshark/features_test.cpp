@@ -38,10 +38,9 @@ class PluginOnComLynx : public testing::Test {
 
 TEST_F(PluginOnComLynx, FillsTheColumnsOfItsProfile) {
   const std::string list = home.tshark({"-r", capture, "-C", "tap485"});
-  EXPECT_THAT(list, ContainsRegex("master [^ ]+ 1.2.3 +[^\n]*ComLynx"));
-  EXPECT_THAT(
-      list,
-      ContainsRegex("1.2.3 [^ ]+ master +[^\n]*ComLynx +20 +bad \\[bad_checksum \\(should be 31 75\\)\\]"));
+  EXPECT_THAT(list, ContainsRegex("master [^ ]+ 1.2.3 +comlynx"));
+  EXPECT_THAT(list,
+              ContainsRegex("1.2.3 [^ ]+ master +comlynx +20 +bad \\[bad_checksum \\(should be 31 75\\)\\]"));
   EXPECT_THAT(list, HasSubstr("energy_today 32.126 kWh"));
 }
 
