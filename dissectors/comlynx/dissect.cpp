@@ -2,18 +2,13 @@
 
 #include <fmt/format.h>
 
-#include "decode/cursor.hpp"
+#include "decode/summary.hpp"
 #include "dissectors/comlynx/fields.hpp"
 #include "dissectors/comlynx/heading.hpp"
 #include "dissectors/comlynx/readings.hpp"
 
 namespace tap485::comlynx {
 namespace {
-
-void add_clause(std::string& text, std::string_view clause) {
-  if (!text.empty() && !clause.empty()) text += ", ";
-  text += clause;
-}
 
 /// The fields of an address stand in the table in a row: the whole, then its three parts.
 void dissect_address(Cursor& cursor, const Field& whole, Dissection& out) {

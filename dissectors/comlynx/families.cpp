@@ -11,7 +11,7 @@ struct NamedRange {
   std::string_view name;
 };
 
-constexpr auto ulx_modes = std::to_array<ValueName>({{4, "standby"}, {5, "connecting"}, {6, "grid"}});
+constexpr auto ulx_modes = std::to_array<ValueName>({{4, "standby"}, {5, "connecting"}, {6, "on grid"}});
 
 constexpr auto tlx_modes = std::to_array<NamedRange>({
     {0, 9, "off grid"},
@@ -24,7 +24,7 @@ constexpr auto tlx_modes = std::to_array<NamedRange>({
 constexpr auto dlx_modes = std::to_array<ValueName>({
     {0, "off"},
     {1, "sleeping"},
-    {2, "startup"},
+    {2, "start-up"},
     {3, "running"},
     {4, "derating"},
     {5, "shutting down"},
@@ -136,7 +136,7 @@ bool has_tlx_codes(Family family) {
 
 }  // namespace
 
-Family family_named(std::string_view model) {
+Family parse_family(std::string_view model) {
   const auto found = std::ranges::find(models, model, &Model::name);
   return found == models.end() ? Family::unknown : found->family;
 }

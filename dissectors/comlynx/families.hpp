@@ -35,7 +35,7 @@ inline constexpr auto models = std::to_array<Model>({
 });
 
 /// Unknown for any other name.
-Family family_named(std::string_view model);
+Family parse_family(std::string_view model);
 /// "TLX"; empty for a family that is not certain.
 std::string_view family_title(Family family);
 /// The title and the nominal power, where that is known: "DLX 4.6 kW".

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "decode/summary.hpp"
 #include "dissectors/comlynx/fields.hpp"
 
 namespace tap485::comlynx {
@@ -69,9 +70,8 @@ std::string error_text(std::uint16_t error) {
   if (error == request_failed) return "request failed";
   const bool transmission = is_transmission_error(error);
   const auto code = static_cast<Byte>(error);
-  const std::string_view name = name_of(transmission ? transmission_errors : application_errors, code);
-  if (!name.empty()) return std::string{name};
-  return fmt::format("{} error 0x{:02X}", transmission ? "transmission" : "application", code);
+  return transmission ? name_or(transmission_errors, code, fmt::format("transmission error 0x{:02X}", code))
+                      : name_or(application_errors, code, fmt::format("application error 0x{:02X}", code));
 }
 
 }  // namespace tap485::comlynx

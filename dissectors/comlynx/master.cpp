@@ -42,16 +42,16 @@ std::optional<Decimal> number_in(const Answer& answer, std::string_view name) {
   return reading != nullptr ? std::optional{std::get<Decimal>(reading->value)} : std::nullopt;
 }
 
-/// The product numbers of the guide's ULX examples start so. It only decides which module is asked first.
-bool looks_like_ulx(const Sample& identity) {
+/// Empty where node information has not given it.
+std::string product_of(const Sample& identity) {
   const Reading* product = identity.reading(quantity::product_number.name);
-  return product != nullptr && to_string(product->value).starts_with('A');
+  return product != nullptr ? to_string(product->value) : "";
 }
 
 class ComLynxMaster final : public Master {
  public:
   explicit ComLynxMaster(const MasterOptions& options)
-      : Master(options, readable_parameters()), given_family_(family_named(options.model)) {
+      : Master(options, readable_parameters()), given_family_(parse_family(options.model)) {
     for (const DeviceId device : options.addresses) {
       if (!is_broadcast(device)) continue;
       throw Error("{} is a broadcast address; name one inverter, or leave out --address to scan for them",
@@ -78,6 +78,7 @@ class ComLynxMaster final : public Master {
     families_[device] = family;
     if (!identity.answered) identity.take(node);
     if (family == Family::unknown) co_return identity;
+    products_[product_of(identity)] = family;
     co_await ask_model(bus, family, identity);
     co_await complete_numbers(bus, family, identity);
     co_return identity;
@@ -131,10 +132,18 @@ class ComLynxMaster final : public Master {
     }
   }
 
+  /// A wrong guess costs a refusal, which stands in the capture. So it is made once for each product.
+  bool is_likely_ulx(const Sample& identity) const {
+    const std::string product = product_of(identity);
+    if (const auto known = products_.find(product); known != products_.end())
+      return known->second == Family::ulx;
+    // The product numbers of the guide's ULX examples start with A.
+    return given_family_ != Family::unknown ? given_family_ == Family::ulx : product.starts_with('A');
+  }
+
   /// No message names the family. Every inverter has a mode and a total, and the module that gives one tells.
   Task<Family> find_family(Bus& bus, Sample& sample) const {
-    const bool ulx_first =
-        given_family_ == Family::ulx || (given_family_ == Family::unknown && looks_like_ulx(sample));
+    const bool ulx_first = is_likely_ulx(sample);
     const Byte likelier = ulx_first ? module_id::ac : module_id::board;
     const Byte other = ulx_first ? module_id::board : module_id::ac;
     const std::array questions{mode_of(likelier), mode_of(other), total_of(likelier), total_of(other)};
@@ -232,6 +241,8 @@ class ComLynxMaster final : public Master {
 
   Family given_family_;
   std::map<DeviceId, Family> families_;
+  /// By product number.
+  std::map<std::string, Family> products_;
 };
 
 }  // namespace

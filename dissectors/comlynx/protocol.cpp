@@ -40,7 +40,7 @@ class ComLynx final : public Protocol {
   ComLynx() : Protocol(describe_protocol()) {}
 
   std::unique_ptr<Tracker> make_tracker(std::string_view model) const override {
-    return std::make_unique<ComLynxTracker>(*this, family_named(model));
+    return std::make_unique<ComLynxTracker>(*this, parse_family(model));
   }
 
   Limits limits(Line /*line*/) const override { return limits_of(Family::unknown, false); }

@@ -3,6 +3,8 @@
 #include <bit>
 #include <set>
 
+#include "decode/parameter.hpp"
+
 namespace tap485::comlynx {
 namespace {
 
@@ -57,13 +59,10 @@ Byte module_for(Family family, const ParameterInfo& parameter) {
 }  // namespace
 
 std::vector<Parameter> readable_parameters() {
-  std::vector<Parameter> list{{.name = std::string{quantity::model.name}, .group = std::string{identity}}};
+  std::vector<Parameter> list{parameter_for(quantity::model, identity)};
   for (const ParameterInfo& each : all_parameters()) {
-    const std::string name{each.quantity.name};
-    const std::string unit{each.quantity.unit};
-    const std::string_view group = group_of(each);
-    list.push_back({name, unit, std::string{group}, group == live || group == identity});
-    if (each.index == energy_log_index) list.push_back({name, unit, "energy_log", false});
+    list.push_back(parameter_for(each.quantity, group_of(each)));
+    if (each.index == energy_log_index) list.push_back(parameter_for(each.quantity, "energy_log"));
   }
   return list;
 }

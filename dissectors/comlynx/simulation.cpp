@@ -33,7 +33,7 @@ constexpr auto designs = std::to_array<Design>({
 constexpr Byte medium_voltage_dc_module = 4;
 
 const Design& design_of(std::string_view model) {
-  const auto found = std::ranges::find(designs, family_named(model), &Design::family);
+  const auto found = std::ranges::find(designs, parse_family(model), &Design::family);
   return found == designs.end() ? designs.front() : *found;
 }
 

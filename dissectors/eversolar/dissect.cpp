@@ -4,6 +4,7 @@
 
 #include <charconv>
 
+#include "decode/summary.hpp"
 #include "dissectors/eversolar/fields.hpp"
 #include "dissectors/eversolar/words.hpp"
 
@@ -48,10 +49,7 @@ class Body {
 
  private:
   void named_value(const Field& named, std::size_t size = 1) {
-    const auto value = cursor_.be(named, size);
-    if (!value) return;
-    const std::string_view name = name_of(named.names, value.value);
-    out_.detail = name.empty() ? describe(out_.fields.back()) : std::string{name};
+    if (cursor_.be(named, size) && !frame_.error) out_.detail = name_or_number(out_.fields.back());
   }
 
   void string(const Field& text_field, const Quantity& quantity, std::size_t size) {
@@ -189,10 +187,7 @@ void dissect_frame(const Frame& frame, Dissection& out) {
       Body{frame, cursor, out}.dissect(code, message.payload, static_cast<std::size_t>(length.value));
     }
   }
-  const auto rest = cursor.bytes(field("data"), cursor.left());
-  if (out.detail.empty() && out.readings.empty() && !rest.bytes.empty()) {
-    out.detail = fmt::format("{} bytes of data", rest.bytes.size());
-  }
+  dissect_rest(cursor, field("data"), out);
   if (whole) out.add(field("checksum"), {summed, sum_size}, Decimal{be16(bytes, summed)});
 }
 

@@ -27,7 +27,7 @@ inline constexpr auto fault_names = std::to_array<ValueName>({
     {4, "processors disagree on GFCI"},
     {6, "DC bus voltage high"},
     {7, "device fault"},
-    {9, "no utility"},
+    {9, "no utility grid"},
     {10, "ground current high"},
     {11, "DC bus fault"},
     {12, "processor firmware mismatch"},
@@ -49,7 +49,7 @@ inline constexpr auto fault_names = std::to_array<ValueName>({
 
 inline constexpr auto solax_fault_names = std::to_array<ValueName>({
     {0, "TZ protection"},
-    {1, "no utility"},
+    {1, "no utility grid"},
     {2, "grid voltage out of range"},
     {3, "grid frequency out of range"},
     {4, "PLL lost"},

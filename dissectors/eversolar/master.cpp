@@ -2,6 +2,7 @@
 
 #include <map>
 
+#include "decode/parameter.hpp"
 #include "dissectors/eversolar/commands.hpp"
 #include "dissectors/eversolar/dissect.hpp"
 #include "dissectors/eversolar/layout.hpp"
@@ -26,12 +27,12 @@ std::vector<Parameter> readable_parameters() {
   const std::vector<Quantity> words = word_quantities();
   std::vector<Parameter> all;
   all.reserve(id_quantities.size() + words.size());
-  for (const Quantity& each : id_quantities) all.push_back({std::string{each.name}, "", "identity"});
+  for (const Quantity& each : id_quantities) all.push_back(parameter_for(each, "identity"));
   for (const Quantity& each : words) {
     const auto row =
-        std::ranges::find(data_items, each.name, [](const DataItem& p) { return p.quantity.name; });
+        std::ranges::find(data_items, each.name, [](const DataItem& item) { return item.quantity.name; });
     const bool setting = row != data_items.end() && is_setting(row->code);
-    all.push_back({std::string{each.name}, std::string{each.unit}, setting ? "settings" : "live", !setting});
+    all.push_back(parameter_for(each, setting ? "settings" : "live"));
   }
   return all;
 }

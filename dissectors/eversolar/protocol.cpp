@@ -1,6 +1,7 @@
 // Eversolar as the rest of tap485 sees it.
 #include "decode/protocol.hpp"
 
+#include "decode/summary.hpp"
 #include "dissectors/eversolar/dissect.hpp"
 #include "dissectors/eversolar/fields.hpp"
 #include "dissectors/eversolar/master.hpp"
@@ -58,8 +59,7 @@ class Eversolar final : public Protocol {
   }
 
   std::string error_name(std::uint16_t code) const override {
-    const std::string_view name = name_of(answer_names, code);
-    return name.empty() ? "answer " + std::to_string(code) : std::string{name};
+    return name_or(answer_names, code, "answer " + std::to_string(code));
   }
 };
 

@@ -3,7 +3,7 @@
 
 #include "decode/field.hpp"
 #include "decode/quantity.hpp"
-#include "dissectors/fronius/layout.hpp"
+#include "dissectors/fronius/wire.hpp"
 
 namespace tap485::fronius {
 

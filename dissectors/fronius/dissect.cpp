@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include "decode/summary.hpp"
 #include "dissectors/fronius/fields.hpp"
 #include "dissectors/fronius/models.hpp"
 #include "dissectors/fronius/values.hpp"
@@ -15,8 +16,7 @@ constexpr Byte fan_bit = 0x80;
 Decimal number_in(const Cursor::Taken& taken) { return {static_cast<std::int64_t>(taken.value)}; }
 
 std::string command_name(std::uint64_t code) {
-  const std::string_view name = name_of(command_names, code);
-  return name.empty() ? fmt::format("command 0x{:02X}", code) : std::string{name};
+  return name_or(command_names, code, fmt::format("command 0x{:02X}", code));
 }
 
 std::string model_name(Byte kind, Byte type) {
@@ -26,9 +26,9 @@ std::string model_name(Byte kind, Byte type) {
 }
 
 /// Dissects what stands between the command and the checksum.
-class Data {
+class Body {
  public:
-  Data(const Frame& frame, Byte kind, Cursor& cursor, Dissection& out)
+  Body(const Frame& frame, Byte kind, Cursor& cursor, Dissection& out)
       : reply_(frame.direction == Direction::reply), kind_(kind), cursor_(cursor), out_(out) {}
 
   void dissect(Byte code) {
@@ -104,10 +104,8 @@ class Data {
   std::string numbers(const Field& number_field) {
     std::string list;
     while (cursor_.left() > 0) {
-      const auto number = cursor_.byte(number_field);
-      const std::string_view name = name_of(number_field.names, number.value);
-      list += list.empty() ? "" : " ";
-      list += name.empty() ? std::to_string(number.value) : std::string{name};
+      cursor_.byte(number_field);
+      list += (list.empty() ? "" : " ") + name_or_number(out_.fields.back());
     }
     return list;
   }
@@ -123,10 +121,7 @@ class Data {
   }
 
   void on_or_off() {
-    const auto taken = cursor_.byte(field("switch"));
-    if (!taken) return;
-    const std::string_view name = name_of(switch_states, taken.value);
-    out_.detail = name.empty() ? describe(out_.fields.back()) : std::string{name};
+    if (cursor_.byte(field("switch"))) out_.detail = name_or_number(out_.fields.back());
   }
 
   void error_sending() {
@@ -144,8 +139,8 @@ class Data {
   }
 
   void error() {
-    out_.detail = command_name(cursor_.byte(field("failed_command")).value);
-    if (cursor_.byte(field("error"))) out_.detail += " fails with " + describe(out_.fields.back());
+    out_.detail = command_name(cursor_.byte(field("failed_command")).value) + " fails";
+    cursor_.byte(field("error"));
   }
 
   void state() {
@@ -231,12 +226,11 @@ void dissect_frame(const Frame& frame, Dissection& out) {
   out.message = command_name(code.value);
 
   if (cursor.left() > 0 && !frame.malformed) {
-    Data{frame, kind.bytes[0], cursor, out}.dissect(code.bytes[0]);
+    Body{frame, kind.bytes[0], cursor, out}.dissect(code.bytes[0]);
   } else if (cursor.left() == 0 && frame.good() && frame.direction == Direction::reply) {
     out.detail = "empty reply";
   }
-  const auto rest = cursor.bytes(field("data"), cursor.left());
-  if (out.detail.empty() && !rest.bytes.empty()) out.detail = "data " + to_spaced_hex(rest.bytes);
+  dissect_rest(cursor, field("data"), out);
   if (whole) out.add(field("checksum"), {bytes.size() - 1, 1}, Decimal{bytes.back()});
 }
 

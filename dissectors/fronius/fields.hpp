@@ -25,7 +25,7 @@ inline constexpr auto known_commands = [] {
 inline constexpr auto inverter_marks = std::to_array<ValueName>({{obeyed, "obeyed"}});
 
 inline constexpr auto fields = std::to_array<Field>({
-    {"fronius.start", "Start", FieldType::bytes},
+    {"fronius.start", "Start mark", FieldType::bytes},
     {"fronius.length", "Length"},
     {"fronius.option", "Device or option", FieldType::number, option_names},
     {"fronius.number", "Number"},

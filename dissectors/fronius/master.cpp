@@ -3,6 +3,7 @@
 #include <bitset>
 #include <map>
 
+#include "decode/parameter.hpp"
 #include "dissectors/fronius/fields.hpp"
 #include "dissectors/fronius/models.hpp"
 
@@ -20,10 +21,6 @@ struct Query {
   Byte command;
   Parameter parameter;
 };
-
-Parameter parameter_for(const Quantity& measured, std::string_view group) {
-  return {std::string{measured.name}, std::string{measured.unit}, std::string{group}, group == "live"};
-}
 
 std::string_view group_of(std::string_view name) {
   const auto has = [&](std::string_view part) { return name.find(part) != std::string_view::npos; };
@@ -46,11 +43,10 @@ std::vector<Query> all_queries() {
   return queries;
 }
 
-std::vector<Parameter> all_parameters() {
+std::vector<Parameter> readable_parameters() {
   std::vector<Parameter> parameters;
   for (const Quantity& each : {quantity::model, quantity::firmware, interface_firmware}) {
     parameters.push_back(parameter_for(each, "identity"));
-    parameters.back().usual = true;
   }
   for (Query& query : all_queries()) parameters.push_back(std::move(query.parameter));
   return parameters;
@@ -64,7 +60,7 @@ bool is_passing_trouble(const Answer& answer) {
   return is_refused_with(answer, {error::timeout, error::wrong_structure, error::queue_full});
 }
 
-constexpr Asking usual_asking{.try_again = is_passing_trouble};
+constexpr Asking as_usual{.try_again = is_passing_trouble};
 
 /// The interface says so on the device's behalf.
 bool is_absent(const Answer& answer) {
@@ -91,7 +87,7 @@ std::vector<Byte> values_of(const Field& wanted, const Answer& answer) {
 
 class FroniusMaster final : public Master {
  public:
-  explicit FroniusMaster(const MasterOptions& options) : Master(options, all_parameters()) {
+  explicit FroniusMaster(const MasterOptions& options) : Master(options, readable_parameters()) {
     std::erase_if(queries_, [this](const Query& query) { return !wants(query.parameter.name); });
   }
 
@@ -153,7 +149,8 @@ class FroniusMaster final : public Master {
     }
     if (asked == 0) sample = co_await identify(bus, id);
     if (asked > 0 && empty == asked) sample = {.device = id, .error = "not active"};
-    if (const auto state = std::exchange(device.state, {})) sample.add(*state);
+    if (device.state) sample.add(*device.state);
+    device.state.reset();
     co_return sample;
   }
 
@@ -173,7 +170,7 @@ class FroniusMaster final : public Master {
     }
   };
 
-  Task<Answer> ask(Bus& bus, DeviceId id, Byte code, Asking how = usual_asking) {
+  Task<Answer> ask(Bus& bus, DeviceId id, Byte code, Asking how = as_usual) {
     Answer answer = co_await bus.ask(make_frame(id, code), how);
     for (const Frame& other : answer.others) {
       const auto sender = devices_.find(*other.device);
@@ -187,7 +184,7 @@ class FroniusMaster final : public Master {
   }
 
   /// Announces the active devices of a kind that are new. False if no list came.
-  Task<bool> find_listed(Bus& bus, Byte kind, Asking how = usual_asking) {
+  Task<bool> find_listed(Bus& bus, Byte kind, Asking how = as_usual) {
     const bool inverters = kind == option::inverter;
     const Byte code = inverters ? command::active_inverters : command::active_sensors;
     const Answer list = co_await ask(bus, option::interface, code, how);

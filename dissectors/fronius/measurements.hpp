@@ -3,7 +3,7 @@
 #pragma once
 
 #include "decode/quantity.hpp"
-#include "dissectors/fronius/layout.hpp"
+#include "dissectors/fronius/wire.hpp"
 
 namespace tap485::fronius {
 

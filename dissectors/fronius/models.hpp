@@ -3,7 +3,7 @@
 
 #include <string_view>
 
-#include "dissectors/fronius/layout.hpp"
+#include "dissectors/fronius/wire.hpp"
 
 namespace tap485::fronius {
 

@@ -3,6 +3,7 @@
 
 #include <fmt/format.h>
 
+#include "decode/summary.hpp"
 #include "dissectors/fronius/dissect.hpp"
 #include "dissectors/fronius/fields.hpp"
 #include "dissectors/fronius/master.hpp"
@@ -21,10 +22,7 @@ std::vector<Quantity> all_quantities() {
   return all;
 }
 
-std::string option_name(Byte kind) {
-  const std::string_view name = name_of(option_names, kind);
-  return name.empty() ? fmt::format("option{}", kind) : std::string{name};
-}
+std::string option_name(Byte kind) { return name_or(option_names, kind, fmt::format("option{}", kind)); }
 
 class Fronius final : public Protocol {
  public:
@@ -76,8 +74,7 @@ class Fronius final : public Protocol {
   }
 
   std::string error_name(std::uint16_t code) const override {
-    const std::string_view name = name_of(error_names, code);
-    return name.empty() ? fmt::format("error {}", code) : std::string{name};
+    return name_or(error_names, code, fmt::format("error {}", code));
   }
 };
 

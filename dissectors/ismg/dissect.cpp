@@ -2,8 +2,8 @@
 
 #include <fmt/format.h>
 
-#include "decode/cursor.hpp"
 #include "decode/set_bits.hpp"
+#include "decode/summary.hpp"
 #include "dissectors/ismg/fields.hpp"
 #include "dissectors/ismg/joiner.hpp"
 
@@ -210,18 +210,15 @@ void dissect_frame(const Frame& frame, Dissection& out) {
   if (const auto code_byte = cursor.byte(field("function"))) {
     const bool refusal = frame.error.has_value();
     const auto code = static_cast<Byte>(code_byte.value ^ (refusal ? exception_bit : 0));
-    out.message = is_function(code) ? std::string{name_of(function_names, code)}
-                                    : fmt::format("vendor function 0x{:02X}", code);
+    out.message = name_or(function_names, code, fmt::format("vendor function 0x{:02X}", code));
     if (refusal) {
       out.annotate("exception to " + out.message);
-      out.detail = fmt::format("exception {}", cursor.byte(field("exception")).value);
+      cursor.byte(field("exception"));
     } else {
       Body{frame, cursor, out}.dissect(code);
     }
   }
-  const auto rest = cursor.bytes(field("data"), cursor.left());
-  if (out.detail.empty() && !rest.bytes.empty())
-    out.detail = fmt::format("{} bytes of data", rest.bytes.size());
+  dissect_rest(cursor, field("data"), out);
   if (wrapper.crc) out.add(field("crc"), {crc_at, crc_size}, Decimal{le16(bytes, crc_at)});
   if (wrapper.end) out.add(field("end"), {bytes.size() - 1, 1}, Decimal{bytes.back()});
 }

@@ -20,7 +20,7 @@ inline constexpr auto state_names = std::to_array<ValueName>({
 });
 
 inline constexpr auto fault_names_1 = std::to_array<ValueName>({
-    {0, "no grid"},
+    {0, "no utility grid"},
     {1, "grid voltage high"},
     {2, "grid voltage low"},
     {3, "grid frequency high"},

@@ -2,6 +2,7 @@
 
 #include <map>
 
+#include "decode/parameter.hpp"
 #include "dissectors/ismg/registers.hpp"
 #include "dissectors/ismg/wire.hpp"
 
@@ -38,8 +39,8 @@ std::vector<Parameter> readable_parameters(Model model) {
   std::vector<Parameter> all;
   for (const auto& [name, variable] : readable_variables(model)) {
     const std::string_view group = group_of(*variable);
-    all.push_back({std::string{name}, std::string{variable->quantity.unit}, std::string{group},
-                   group == "live" || is_told_by_identify(*variable)});
+    all.push_back(parameter_for(variable->quantity, group));
+    if (group == "identity") all.back().usual = is_told_by_identify(*variable);
   }
   std::ranges::stable_sort(all, {}, &Parameter::group);
   return all;

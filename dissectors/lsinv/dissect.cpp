@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "decode/cursor.hpp"
+#include "decode/summary.hpp"
 #include "dissectors/lsinv/fields.hpp"
 #include "dissectors/lsinv/tracker.hpp"
 #include "dissectors/lsinv/words.hpp"
@@ -11,9 +11,9 @@ namespace tap485::lsinv {
 namespace {
 
 /// Dissects from the station to the end of the body.
-class Text {
+class Body {
  public:
-  Text(const Frame& frame, Cursor& cursor, Dissection& out)
+  Body(const Frame& frame, Cursor& cursor, Dissection& out)
       : frame_(frame), drive_(frame.context.get<Drive>()), cursor_(cursor), out_(out) {}
 
   void dissect(Byte start) {
@@ -53,13 +53,11 @@ class Text {
     return name.empty() ? fmt::format("0x{:04X}", at) : fmt::format("0x{:04X} {}", at, name);
   }
 
-  void say(std::string_view text) { out_.detail.append(out_.detail.empty() ? "" : ", ").append(text); }
+  void say(std::string_view text) { add_clause(out_.detail, text); }
 
   void refusal() {
     const auto letters = cursor_.text(field("error"), 2);
-    if (!letters) return;
-    out_.annotate(std::string{name_of(error_names, be16(letters.bytes, 0))});
-    say("refused with " + describe(out_.fields.back()));
+    if (letters) out_.annotate(std::string{name_of(error_names, be16(letters.bytes, 0))});
   }
 
   void request(Byte code) {
@@ -134,7 +132,7 @@ void dissect_frame(const Frame& frame, Dissection& out) {
 
   Cursor cursor{bytes.first(end - (has_sum ? sum_size : 0)), out};
   if (has_start) cursor.byte(field("start"));
-  Text{frame, cursor, out}.dissect(bytes[0]);
+  Body{frame, cursor, out}.dissect(bytes[0]);
   cursor.bytes(field("data"), cursor.left());
   if (has_sum) out.add(field("sum"), {end - sum_size, sum_size}, wire_text(bytes.first(end).last(sum_size)));
   if (closed) out.add(field("end"), {end, 1}, Decimal{eot});

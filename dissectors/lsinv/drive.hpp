@@ -1,7 +1,7 @@
 // What earlier traffic has told of one LS drive. It travels with each frame as its context.
 #pragma once
 
-#include "dissectors/lsinv/layout.hpp"
+#include "dissectors/lsinv/wire.hpp"
 
 namespace tap485::lsinv {
 
@@ -9,7 +9,7 @@ namespace tap485::lsinv {
 enum class Family : std::uint8_t { unknown, ig5a, s100_generation };
 
 /// From what --model takes.
-constexpr Family family_of(std::string_view model) {
+constexpr Family parse_family(std::string_view model) {
   if (model == "ig5a") return Family::ig5a;
   return model.ends_with("100") ? Family::s100_generation : Family::unknown;
 }

@@ -1,6 +1,6 @@
 #include "dissectors/lsinv/framing.hpp"
 
-#include "dissectors/lsinv/layout.hpp"
+#include "dissectors/lsinv/wire.hpp"
 
 namespace tap485::lsinv {
 namespace {

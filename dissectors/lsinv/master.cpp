@@ -6,6 +6,7 @@
 #include <map>
 #include <set>
 
+#include "decode/parameter.hpp"
 #include "dissectors/lsinv/registers.hpp"
 
 // It sends R and nothing else. W could start a motor, and X would replace the one monitor list that a
@@ -36,14 +37,12 @@ std::optional<std::uint16_t> parse_raw_address(std::string_view name) {
 /// The addresses that the user has named by number, with the names of their readings.
 using RawNames = std::map<std::uint16_t, std::string>;
 
-std::vector<Parameter> all_parameters(const RawNames& raw) {
+std::vector<Parameter> readable_parameters(const RawNames& raw) {
   std::vector<Parameter> parameters;
   for (const Register& row : common_area) {
-    const std::string group{group_of(row.address)};
-    parameters.push_back({std::string{row.quantity.name}, std::string{row.quantity.unit}, group,
-                          group == "identity" || group == "live"});
+    parameters.push_back(parameter_for(row.quantity, group_of(row.address)));
   }
-  for (const auto& [at, name] : raw) parameters.push_back({.name = name, .group = "raw", .usual = false});
+  for (const auto& [at, name] : raw) parameters.push_back(parameter_for({name}, "raw"));
   return parameters;
 }
 
@@ -67,7 +66,7 @@ Task<Answer> ask_for(Bus& bus, DeviceId station, RegisterRange range) {
 class LsMaster final : public Master {
  public:
   LsMaster(const MasterOptions& options, RawNames raw)
-      : Master(options, all_parameters(raw)), raw_(std::move(raw)) {
+      : Master(options, readable_parameters(raw)), raw_(std::move(raw)) {
     for (const Register& row : common_area) {
       if (row.address > address::firmware && wants(row.quantity.name)) wanted_.insert(row.address);
     }

@@ -3,6 +3,7 @@
 
 #include <fmt/format.h>
 
+#include "decode/summary.hpp"
 #include "dissectors/lsinv/dissect.hpp"
 #include "dissectors/lsinv/master.hpp"
 #include "dissectors/lsinv/registers.hpp"
@@ -36,7 +37,7 @@ class LsInv final : public Protocol {
                   .make_simulation = make_simulation}) {}
 
   std::unique_ptr<Tracker> make_tracker(std::string_view model) const override {
-    return std::make_unique<LsTracker>(family_of(model));
+    return std::make_unique<LsTracker>(parse_family(model));
   }
 
   Limits limits(Line /*line*/) const override {
@@ -54,8 +55,7 @@ class LsInv final : public Protocol {
   std::string error_name(std::uint16_t code) const override {
     ByteVector letters;
     append_be(letters, code, 2);
-    const std::string_view name = name_of(error_names, code);
-    return fmt::format("{} ({})", name.empty() ? "unknown error" : name, wire_text(letters));
+    return fmt::format("{} ({})", name_or(error_names, code, "unknown error"), wire_text(letters));
   }
 };
 

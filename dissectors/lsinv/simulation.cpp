@@ -20,11 +20,11 @@ class SimulatedDrive final : public SimulatedDevice {
   SimulatedDrive(const SimulationOptions& options, std::size_t index)
       : station_(options.address(index)),
         random_(options.random(index)),
-        steps_per_volt_(family_of(options.model) == Family::s100_generation ? 1 : 10) {
+        steps_per_volt_(parse_family(options.model) == Family::s100_generation ? 1 : 10) {
     if (station_ < 1 || station_ > last_station) {
       throw Error("an LS station is 1 to {}, not {}", last_station, station_);
     }
-    const bool ig5a = options.model.empty() || family_of(options.model) == Family::ig5a;
+    const bool ig5a = options.model.empty() || parse_family(options.model) == Family::ig5a;
     set(address::model, ig5a ? ig5a_code : options.model == "is5" ? is5_code : other_model_code);
     set(address::size, 3);
     set(address::supply_class, 1);

@@ -4,6 +4,7 @@
 
 #include <bit>
 
+#include "decode/summary.hpp"
 #include "dissectors/lsinv/registers.hpp"
 
 namespace tap485::lsinv {
@@ -39,10 +40,7 @@ std::optional<Value> value_of(const Register& row, std::uint16_t word, Family fa
     case Coding::bits: return Decimal{word, row.exponent};
     case Coding::voltage: return Decimal{word, family == Family::s100_generation ? 0 : -1};
     case Coding::version: return fmt::format("{:X}.{:X}", word >> 4, word & 0x0F);
-    case Coding::model: {
-      const std::string_view name = name_of(model_names, word);
-      return name.empty() ? fmt::format("0x{:04X}", word) : std::string{name};
-    }
+    case Coding::model: return name_or(model_names, word, fmt::format("0x{:04X}", word));
     case Coding::level: {
       const auto level = std::ranges::find(row.levels, word, &Level::code);
       if (level != row.levels.end()) return Decimal{level->value};

@@ -6,7 +6,7 @@
 
 namespace tap485::lsinv {
 
-/// "output current", "H group, code 30"; empty for an address without a name.
+/// "output current", "H group code 30"; empty for an address without a name.
 std::string address_name(std::uint16_t at, Family family);
 
 /// Adds the bits of the word that `out` ends with, and gives its value in its quantity's unit.

@@ -1,6 +1,7 @@
 // Modbus RTU as the rest of tap485 sees it.
 #include "decode/protocol.hpp"
 
+#include "decode/summary.hpp"
 #include "dissectors/modbus/dissect.hpp"
 #include "dissectors/modbus/fields.hpp"
 #include "dissectors/modbus/master.hpp"
@@ -45,8 +46,7 @@ class Modbus final : public Protocol {
   }
 
   std::string error_name(std::uint16_t code) const override {
-    const std::string_view name = name_of(exception_names, code);
-    return name.empty() ? "exception " + std::to_string(code) : std::string{name};
+    return name_or(exception_names, code, "exception " + std::to_string(code));
   }
 };
 

@@ -105,6 +105,21 @@ TEST(ComLynxMaster, TakesABoardWithoutAHardwareTypeForATlx) {
   EXPECT_EQ(readings_of(rig.identify(inverter))["model"], "TLX 12.5 kW");
 }
 
+TEST(ComLynxMaster, AsksTheWrongModuleOnlyOnceForAProduct) {
+  MasterRig rig{"comlynx"};
+  rig.simulate({.devices = 2, .model = "ulx"});
+  // Product number 195N1040, from section 4.5.1.1.
+  const std::string node = "202020 3139354E31303430 00 3132333430304832313036 00 010203 0000";
+  rig.script(node_request, {framed("1203 0002 1D 93" + node)});
+  rig.script(framed("0002 1204 1D 13" + std::string(58, 'F')), {framed("1204 0002 1D 93" + node)});
+  EXPECT_EQ(readings_of(rig.identify(inverter))["model"], "ULX 3200 W");
+  EXPECT_THAT(rig.sent, Contains(asking(8, 0x0A, 0x02)));
+  rig.sent.clear();
+  EXPECT_EQ(readings_of(rig.identify(inverter))["model"], "ULX 3200 W");
+  EXPECT_EQ(readings_of(rig.identify(inverter + 1))["model"], "ULX 3200 W");
+  EXPECT_THAT(rig.sent, Not(Contains(testing::HasSubstr("C8 08 D0"))));
+}
+
 TEST(ComLynxMaster, ASleepingDcModuleIsNoError) {
   for (const std::string& reply : {no_module, std::string{}}) {
     MasterRig rig{"comlynx", {.read = {"dc_power_1", "dc_power_2", "dc_power_3"}}};
@@ -181,7 +196,7 @@ TEST(ComLynxMaster, ReadsEveryParameterOfEachSimulatedFamily) {
     std::string model, name, status, has, lacks;
   };
   for (const Expected& family : std::vector<Expected>{
-           {"ulx", "ULX 3200 W", "6 (grid)", "dc_power_2", "dc_power_3"},
+           {"ulx", "ULX 3200 W", "6 (on grid)", "dc_power_2", "dc_power_3"},
            {"tlx", "TLX 10 kW", "60 (on grid)", "irradiation_20_years_ago", "ac_voltage"},
            {"dlx", "DLX 4.6 kW", "3 (running)", "energy_december", "ac_power_l2"},
            {"flx", "FLX 15 kW", "60 (on grid)", "dc_voltage_3", "hardware_type"},

@@ -129,7 +129,7 @@ TEST(ComLynxParameters, NamesAModeOnlyOnceTheFamilyIsClear) {
   EXPECT_EQ(last_readings({giving(8, 0x1E, 0x14, 7), low_mode}), "status 3 (off grid)");
   EXPECT_EQ(last_readings({giving(8, 0x0A, 2, 60), low_mode}), "status 3 (off grid)");
   EXPECT_EQ(last_readings({low_mode}, "dlx"), "status 3 (running)");
-  EXPECT_EQ(last_readings({giving(4, 0x0A, 2, 6)}), "status 6 (grid)");
+  EXPECT_EQ(last_readings({giving(4, 0x0A, 2, 6)}), "status 6 (on grid)");
   for (const auto& [mode, name] : std::map<int, std::string>{
            {9, "off grid"}, {10, "connecting"}, {59, "connecting"}, {70, "fail safe"}, {89, "off grid"}}) {
     EXPECT_EQ(last_readings({giving(8, 0x0A, 2, mode)}), fmt::format("status {} ({})", mode, name));

@@ -94,8 +94,8 @@ TEST(EversolarLiveData, NamesFaultBitsAndKeepsWhatWasMeasuredAtTheTrip) {
             (Readings{{"status", "2 (fault)"},
                       {"trip_ac_voltage", "270.0 V"},
                       {"trip_residual_current", "0.300 A"},
-                      {"faults", "131840 (bit 8, no utility, grid voltage out of range)"}}));
-  EXPECT_EQ(field_of(live, "eversolar.fault"), "17 (grid voltage out of range); 8; 9 (no utility)");
+                      {"faults", "131840 (bit 8, no utility grid, grid voltage out of range)"}}));
+  EXPECT_EQ(field_of(live, "eversolar.fault"), "17 (grid voltage out of range); 8; 9 (no utility grid)");
 }
 
 TEST(EversolarLiveData, ALowWordOfFFFFIsAValueAndOthersAreNotAvailable) {
@@ -186,7 +186,7 @@ TEST(EversolarSolax, ItsErrorWordIsLittleEndian) {
            "AA 55 00 0A 01 00 11 82 32 00 00 00 00 00 00 00 00 00 00 00 00 00 00 00 00 00 00 00 00 00 00 00 "
            "00 00 00 00 00 00 00 00 00 00 00 00 00 00 00 00 00 00 00 00 00 00 00 02 00 20 00 01 F1"})
           ["faults"],
-      "2097154 (no utility, relay failed)");
+      "2097154 (no utility grid, relay failed)");
 }
 
 TEST(EversolarSolax, ItsWritesAreNotNamedByEversolarsTable) {

@@ -86,7 +86,8 @@ TEST(EversolarMessages, AWriteIsDoneRefusedOrMisread) {
   EXPECT_EQ(summarize(dissect(heard.frames[0])), "write lowest grid voltage: 184.0 V");
   EXPECT_THAT(findings_of(heard.frames[1]), IsEmpty());
   EXPECT_THAT(findings_of(heard.frames[3]), ElementsAre("error_reply"));
-  EXPECT_EQ(summarize(dissect(heard.frames[3])), "write lowest grid voltage: refused");
+  EXPECT_EQ(summarize(dissect(heard.frames[3])), "write lowest grid voltage");
+  EXPECT_EQ(heard.frames[3].protocol->error_name(heard.frames[3].error.value()), "refused");
   EXPECT_THAT(findings_of(heard.frames[5]), ElementsAre("error_reply"));
   EXPECT_EQ(heard.frames[5].request, 5);
 }
@@ -103,9 +104,9 @@ TEST(EversolarMessages, NamesCommandsAndShowsUnknownOnesRaw) {
            {"AA 55 00 11 01 00 13 80 01 06 01 AB", "reset energy and hours: done"},
            {"AA 55 01 00 00 11 13 20 02 32 0A 01 82", "limit power: 50 % within 10 s (assumed)"},
            {"AA 55 00 11 01 00 11 85 05 56 31 2E 32 33 02 C6", "software version: V1.23"},
-           {"AA 55 00 11 01 00 11 C0 02 01 02 01 E7", "model: 2 bytes of data"},
+           {"AA 55 00 11 01 00 11 C0 02 01 02 01 E7", "model: data 01 02"},
            {"AA 55 00 11 01 00 11 91 04 00 01 00 02 01 BA", "master processor data: 2 raw words"},
-           {"AA 55 01 00 00 11 14 33 03 01 02 03 01 61", "command 14 33: 3 bytes of data"},
+           {"AA 55 01 00 00 11 14 33 03 01 02 03 01 61", "command 14 33: data 01 02 03"},
        }) {
     const Transcript heard = decode_reads({hex});
     ASSERT_EQ(heard.frames.size(), 1) << hex;

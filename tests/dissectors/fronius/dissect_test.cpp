@@ -125,7 +125,8 @@ TEST(FroniusErrors, NamesTheCommandAndTheCause) {
   const Transcript heard = decode_reads({"80 80 80 00 02 04 E2 E8", "80 80 80 02 02 04 0E E2 08 00"});
   const Frame& reply = heard.frames.at(1);
   EXPECT_THAT(findings_of(reply), ElementsAre("error_reply"));
-  EXPECT_EQ(summarize(dissect(reply)), "error: insolation fails with 8 (sensor not active)");
+  EXPECT_EQ(summarize(dissect(reply)), "error: insolation fails");
+  EXPECT_EQ(field_of(reply, "fronius.error"), "8 (sensor not active)");
   EXPECT_EQ(reply.protocol->error_name(0x0A), "two devices share a number");
   EXPECT_EQ(reply.protocol->error_name(0x33), "error 51");
 }

@@ -48,6 +48,11 @@ TEST(IsmgFraming, ALostStartMarkDoesNotMakeModbus) {
   EXPECT_EQ(field_of(heard.frames[1], "ismg.address"), "2");
 }
 
+TEST(IsmgFraming, ALostStartMarkDoesNotMakeModbusAtAddress10) {
+  EXPECT_THAT(outline(decode_reads({"0A 0A 06 00 0E 01 A3 A8 9B 0D", "0A 06 00 0E 01 A3 A8 9B 0D"})),
+              ElementsAre("ismg request 10 ok", "ismg reply 10 missing truncated"));
+}
+
 TEST(IsmgFraming, ADamagedModbusFrameThatEndsIn0ADoesNotTakeTheNext) {
   EXPECT_THAT(outline(decode_reads(
                   {"02 03 00 00 00 01 84 39 02 03 02 00 0A 02 03 00 01 00 01 D5 F9 02 03 02 00 07 BD 86"})),

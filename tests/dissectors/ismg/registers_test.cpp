@@ -66,7 +66,7 @@ TEST(IsmgRegisters, ReadsTimesCountersAndTrips) {
                       {"operating_hours", "1234 h"},
                       {"operating_minutes", "34 min"},
                       {"operating_seconds", "56 s"},
-                      {"relay_closings", "65538"},
+                      {"grid_connections", "65538"},
                       {"trip_ac_voltage", "265.0 V"},
                       {"trip_ac_frequency", "60.25 Hz"},
                       {"energy_today", "12.3 kWh"}}));

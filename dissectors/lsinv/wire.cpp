@@ -1,4 +1,4 @@
-#include "dissectors/lsinv/layout.hpp"
+#include "dissectors/lsinv/wire.hpp"
 
 #include <numeric>
 
