@@ -48,6 +48,30 @@ Match match_damaged(const Window& window, std::size_t size) {
   return Match::bad_checksum(size, has_plausible_header(bytes));
 }
 
+/// A length above 127 is damage, or part of the next frame's start mark where a frame stopped within
+/// its own. Gives the size of such a stump, or 0; empty while that cannot be told.
+std::optional<std::size_t> stump_size(const Window& window) {
+  constexpr std::size_t mark_size = start_mark.size();
+  const Bytes bytes = window.bytes;
+  std::size_t run = mark_size;
+  while (run < std::min(bytes.size(), 2 * mark_size + 1) && bytes[run] == start_mark[0]) ++run;
+  if (run == bytes.size() && !window.final) return std::nullopt;
+
+  for (std::size_t start = run - mark_size + 1; start <= mark_size; ++start) {
+    const std::optional<bool> next = starts_with_broken_mark(bytes.subspan(start), window.final);
+    if (!next) return std::nullopt;
+    if (*next) return start;
+  }
+  if (run == mark_size) return 0;
+
+  // The last three of the run are the next mark, unless the very last is a length of 0 with a flipped bit.
+  const Bytes request = bytes.subspan(run - mark_size - 1);
+  if (request.size() < empty_frame_size && !window.final) return std::nullopt;
+  const bool flipped = request.size() >= empty_frame_size &&
+                       request[data_at] == sum8(request.first(data_at).subspan(option_at));
+  return std::min(run - mark_size - (flipped ? 1 : 0), mark_size);
+}
+
 /// Of four times 80, the first is a stray byte or all that is left of a frame. It is stray if a good
 /// frame follows at once and in its turn, so that none is missing. Empty while that cannot be told.
 std::optional<bool> starts_with_stray_byte(const Window& window) {
@@ -77,6 +101,12 @@ Match match_frame(const Window& window) {
     const std::optional<bool> stray = starts_with_stray_byte(window);
     if (!stray) return Match::more();
     if (*stray) return Match::none();
+  }
+
+  if (bytes[length_at] > most_data) {
+    const std::optional<std::size_t> stump = stump_size(window);
+    if (!stump) return Match::more();
+    if (*stump > 0) return Match::truncated(*stump, false);
   }
 
   const std::size_t size = frame_size(bytes[length_at]);
