@@ -10,7 +10,7 @@ FrameJson::FrameJson(std::string_view bus) : bus_(printable(bus)) {}
 
 void FrameJson::begin(std::string_view type) {
   line_.begin();
-  line_.key("type").text(type);
+  line_.key("type").word(type);
 }
 
 void FrameJson::end(std::uint8_t channel) {
@@ -33,12 +33,12 @@ void FrameJson::on_frame(const Frame& frame) {
   begin("frame");
   line_.key("number").integer(frame.number);
   line_.key("time").time(frame.place.time());
-  line_.key("protocol").text(frame.protocol->name());
-  line_.key("direction").text(to_string(frame.direction));
+  line_.key("protocol").word(frame.protocol->name());
+  line_.key("direction").word(to_string(frame.direction));
   device(*frame.protocol, frame.device);
   line_.key("message").text(dissection_.message);
-  line_.key("hex").text(to_hex(frame.bytes));
-  line_.key("checksum").text(to_string(frame.checksum));
+  line_.key("hex").word(to_hex(frame.bytes));
+  line_.key("checksum").word(to_string(frame.checksum));
   if (frame.checksum == Checksum::bad) {
     line_.key("checksum_expected").text(to_hex(frame.protocol->expected_checksum(frame.bytes)));
   }
@@ -85,7 +85,7 @@ void FrameJson::findings(std::string_view key, Findings findings) {
 void FrameJson::on_noise(const Noise& noise) {
   begin("noise");
   line_.key("time").time(noise.place.time());
-  line_.key("hex").text(to_hex(noise.bytes));
+  line_.key("hex").word(to_hex(noise.bytes));
   Findings found;
   if (noise.line_error && !noise.expected) found.add(Finding::line_error);
   findings("findings", found);
@@ -97,7 +97,7 @@ void FrameJson::on_no_reply(const Request& request) {
   line_.key("event").text(to_string(Finding::no_reply));
   line_.key("time").time(request.place.time());
   line_.key("request").integer(request.number);
-  line_.key("protocol").text(request.protocol->name());
+  line_.key("protocol").word(request.protocol->name());
   device(*request.protocol, request.device);
   end(request.place.channel);
 }

@@ -32,8 +32,7 @@ void JsonLine::number(Decimal value) {
     writer_.Int64(value.digits);
     return;
   }
-  const std::string digits = to_string(value);
-  writer_.RawValue(digits.data(), digits.size(), rapidjson::kNumberType);
+  writer_.write_unescaped(rapidjson::kNumberType, to_string(value));
 }
 
 void JsonLine::value(const Value& value) {

@@ -19,7 +19,12 @@ class JsonLine {
   /// Closes it. The text, with its newline, is valid until the next begin().
   std::string_view end();
 
-  JsonLine& key(std::string_view name) { return text(name); }
+  JsonLine& key(std::string_view name) { return word(name); }
+  /// Text of our own that needs no escaping, such as a name or hex.
+  JsonLine& word(std::string_view value) {
+    writer_.write_unescaped(rapidjson::kStringType, value);
+    return *this;
+  }
   JsonLine& text(std::string_view value) {
     writer_.String(value.data(), static_cast<rapidjson::SizeType>(value.size()));
     return *this;
@@ -41,8 +46,22 @@ class JsonLine {
   void readings(std::span<const Reading> readings);
 
  private:
+  /// RapidJSON copies even raw values a character at a time, which is a third of decode's time.
+  class Writer : public rapidjson::Writer<rapidjson::StringBuffer> {
+   public:
+    using rapidjson::Writer<rapidjson::StringBuffer>::Writer;
+
+    void write_unescaped(rapidjson::Type type, std::string_view value) {
+      Prefix(type);
+      const std::size_t quote = type == rapidjson::kStringType ? 1 : 0;
+      char* out = os_->Push(value.size() + 2 * quote);
+      out[0] = out[value.size() + 2 * quote - 1] = '"';
+      value.copy(out + quote, value.size());
+    }
+  };
+
   rapidjson::StringBuffer buffer_;
-  rapidjson::Writer<rapidjson::StringBuffer> writer_{buffer_};
+  Writer writer_{buffer_};
 };
 
 /// Seconds to the microsecond, without trailing zeros.

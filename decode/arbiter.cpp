@@ -100,7 +100,7 @@ Claim Arbiter::ask_all(const Window& window, Entrant* expected) {
 }
 
 // A frame whose mark has one byte wrong or lost is known by its checksum, once that byte is put right.
-Claim Arbiter::mend_mark(const Window& window, Entrant& entrant) {
+[[gnu::noinline]] Claim Arbiter::mend_mark(const Window& window, Entrant& entrant) {
   const Bytes bytes = window.bytes.first(std::min(window.bytes.size(), max_frame_size));
   Claim result;
   for (const ByteVector& mark : entrant.protocol->info().start_marks) {
@@ -157,7 +157,8 @@ std::optional<bool> Arbiter::end_is_confirmed(const Window& window, const Claim&
   return kind == Kind::more ? std::nullopt : std::optional{kind != Kind::none};
 }
 
-Claim Arbiter::shorten_to_fit(const Window& window, const Claim& claim, const Entrant* expected) const {
+[[gnu::noinline]] Claim Arbiter::shorten_to_fit(const Window& window, const Claim& claim,
+                                                const Entrant* expected) const {
   const std::size_t size = claim.match.size;
   const bool good = claim.match.kind == Kind::good;
   const bool proven = !claim.mended.empty();

@@ -7,11 +7,14 @@ Edge Window::edge_before(std::size_t offset) const {
   return backlog != nullptr ? backlog->edge_before(position + offset) : Edge::none;
 }
 
+void Backlog::note_line(Line line) {
+  if (line == line_) return;
+  line_ = line;
+  character_time_ = (line_.baud != 0 ? line_ : fallback_).character_time();
+}
+
 Backlog::Arrival Backlog::arrival_of(const Read& read) {
-  if (read.line != line_) {
-    line_ = read.line;
-    character_time_ = (line_.baud != 0 ? line_ : fallback_).character_time();
-  }
+  note_line(read.line);
   const std::uint64_t last = end() + read.bytes.size();
   const auto size = static_cast<std::uint32_t>(read.bytes_before + read.bytes.size() + read.bytes_after);
   return {.begin = end(),
@@ -29,8 +32,11 @@ Backlog::Arrival Backlog::arrival_of(const Read& read) {
 }
 
 Time Backlog::earliest_start(const Read& read) {
-  const Arrival arrival = arrival_of(read);
-  return arrival.moment(arrival.begin, character_time_).earliest();
+  note_line(read.line);
+  const auto ahead = read.stamp == Stamp::first_byte
+                         ? -std::int64_t{read.bytes_before}
+                         : std::ssize(read.bytes) + std::int64_t{read.bytes_after};
+  return *read.time - character_time_ * ahead - read.latency;
 }
 
 Edge Backlog::edge_between(const Arrival& next) const {

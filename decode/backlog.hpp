@@ -61,6 +61,7 @@ class Backlog {
     }
   };
 
+  void note_line(Line line);
   Arrival arrival_of(const Read& read);
   Edge edge_between(const Arrival& next) const;
   const Arrival* arrival_at(std::uint64_t position) const;

@@ -10,7 +10,7 @@ constexpr Duration widest_seam = 3s;
 
 }  // namespace
 
-Decoder& Buses::decoder_for(std::string_view name, std::optional<Time> time) {
+inline Decoder& Buses::decoder_for(std::string_view name, std::optional<Time> time) {
   if (current_ == nullptr || current_->first != name) select(name, time);
   current_->second.last_time = time;
   return *current_->second.decoder;

@@ -52,7 +52,9 @@ constexpr std::int64_t sign_extend(std::uint64_t value, unsigned bits) {
   return static_cast<std::int64_t>(value << (64 - bits)) >> (64 - bits);
 }
 
-inline void append(ByteVector& out, Bytes bytes) { out.insert(out.end(), bytes.begin(), bytes.end()); }
+inline void append(ByteVector& out, Bytes bytes) {
+  out.insert(out.end(), bytes.data(), bytes.data() + bytes.size());
+}
 
 inline void append_be(ByteVector& out, std::uint64_t value, std::size_t size) {
   while (size-- > 0) out.push_back(static_cast<Byte>(value >> (8 * size)));

@@ -88,7 +88,7 @@ Sequel Conversation::sequel_of(const Frame& frame) {
   return answers ? Sequel::true_reply : Sequel::other;
 }
 
-void Conversation::release_copy(Sequel sequel) {
+[[gnu::noinline]] void Conversation::release_copy(Sequel sequel) {
   Entrant* entrant = std::exchange(held_.entrant, nullptr);
   if (entrant == nullptr) return;
   const auto repeat = classify_repeat(*requests_.newest(), held_.frame.place, sequel, hints());
@@ -101,7 +101,7 @@ void Conversation::release_copy(Sequel sequel) {
   held_.noise_bytes.clear();
 }
 
-void Conversation::take_repeat(Frame& frame, Entrant& entrant, Repeat repeat) {
+[[gnu::noinline]] void Conversation::take_repeat(Frame& frame, Entrant& entrant, Repeat repeat) {
   OpenRequest& request = *requests_.newest();
   if (repeat != Repeat::echo && !request.echoed) echo_streak_ = 0;
 
@@ -157,7 +157,7 @@ void Conversation::take_reply(Frame& frame, Entrant& entrant, OpenRequest* reque
   publish(frame, entrant, request->expects == Expects::several);
 }
 
-void Conversation::take_damage(Frame& frame, Entrant& entrant) {
+[[gnu::noinline]] void Conversation::take_damage(Frame& frame, Entrant& entrant) {
   frame.error.reset();
   frame.malformed = frame.tells_identity = frame.tells_power = false;
 

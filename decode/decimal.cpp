@@ -37,14 +37,16 @@ double Decimal::to_double() const {
 
 std::string to_string(Decimal number) {
   std::string text = fmt::format_int{number.digits}.str();
-  if (number.exponent >= 0) return number.digits == 0 ? text : text.append(number.exponent, '0');
+  if (number.exponent > 0 && number.digits != 0) text.append(number.exponent, '0');
+  if (number.exponent >= 0) return text;
 
   const std::size_t sign = number.digits < 0 ? 1 : 0;
   const auto decimals = static_cast<std::size_t>(-number.exponent);
   if (const std::size_t length = text.size() - sign; length <= decimals) {
     text.insert(sign, decimals + 1 - length, '0');
   }
-  return text.insert(text.size() - decimals, 1, '.');
+  text.insert(text.size() - decimals, 1, '.');
+  return text;
 }
 
 }  // namespace tap485

@@ -105,12 +105,15 @@ class Decoder::State {
 
   Framer& framer_for(std::uint8_t channel) {
     Framer*& framer = by_channel_[channel % max_channels];
-    if (framer == nullptr)
-      framer = framers_.emplace_back(std::make_unique<Framer>(roster_, conversation_)).get();
+    if (framer == nullptr) framer = add_framer();
     return *framer;
   }
 
-  static void take_in_pieces(const Read& read, Framer& framer) {
+  [[gnu::noinline]] Framer* add_framer() {
+    return framers_.emplace_back(std::make_unique<Framer>(roster_, conversation_)).get();
+  }
+
+  [[gnu::noinline]] static void take_in_pieces(const Read& read, Framer& framer) {
     std::vector<LineError> errors;
     auto next_error = read.errors.begin();
     for (std::size_t offset = 0; offset < read.bytes.size(); offset += largest_piece) {
@@ -161,7 +164,7 @@ Decoder::Decoder(DecoderOptions options, FrameSink& sink)
     : state_(std::make_unique<State>(std::move(options), sink)) {}
 Decoder::~Decoder() = default;
 
-void Decoder::on_read(const Read& read) { state_->take(read); }
+[[gnu::flatten]] void Decoder::on_read(const Read& read) { state_->take(read); }
 void Decoder::on_event(const PortEvent& event) { state_->take(event); }
 void Decoder::advance(Time now) { state_->advance(now); }
 std::optional<Time> Decoder::deadline() const { return state_->deadline(); }

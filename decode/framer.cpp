@@ -2,7 +2,9 @@
 
 namespace tap485 {
 
-void Framer::drain(Rest rest) {
+// The path of a good frame is a few dozen small functions. Flattening them into one, with the rare
+// paths marked noinline, saves a third of a report's time.
+[[gnu::flatten, gnu::noinline]] void Framer::drain(Rest rest) {
   const std::uint64_t end = backlog_.end();
   while (position_ < end) {
     const bool after_frame = position_ == frame_end_;
@@ -62,7 +64,7 @@ void Framer::emit_frame(const Claim& claim) {
   conversation_.take_frame(frame, entrant, claim.mended);
 }
 
-void Framer::emit_noise(bool before_frame) {
+[[gnu::noinline]] void Framer::emit_noise(bool before_frame) {
   if (noise_begin_ == position_) return;
   Noise noise{.bytes = backlog_.bytes(noise_begin_, position_)};
   const Line usual =

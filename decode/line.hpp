@@ -20,7 +20,7 @@ struct Mode {
 
   /// With the start bit.
   constexpr int bits() const { return 1 + data_bits + (parity == Parity::none ? 0 : 1) + stop_bits; }
-  friend constexpr bool operator==(Mode, Mode) = default;
+  friend constexpr bool operator==(const Mode&, const Mode&) = default;
 };
 
 struct Line {
@@ -30,7 +30,7 @@ struct Line {
 
   /// How long one character is on the wire; 0 at an unknown rate.
   constexpr Duration character_time() const { return baud == 0 ? 0ns : Duration{1s} * mode.bits() / baud; }
-  friend constexpr bool operator==(Line, Line) = default;
+  friend constexpr bool operator==(const Line&, const Line&) = default;
 };
 
 /// Reads "8N1", "7e2" and their like.

@@ -36,7 +36,7 @@ void OpenRequests::add(const Frame& request) {
   static_cast<Heading&>(entry) = request;
   entry.protocol = request.protocol;
   entry.number = request.number;
-  entry.bytes.assign(request.bytes.begin(), request.bytes.end());
+  entry.bytes.assign(request.bytes.data(), request.bytes.data() + request.bytes.size());
   entry.place = request.place;
   entry.limits = request.limits;
   entry.good = request.good();

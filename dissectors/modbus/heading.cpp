@@ -42,14 +42,16 @@ void read_heading(Frame& frame, Bytes pending) {
   }
 
   const Function* function = find_function(bytes[1]);
-  const Sizing as_request = function != nullptr ? size_as(Direction::request, *function, bytes) : Sizing{};
-  const Sizing as_reply = function != nullptr ? size_as(Direction::reply, *function, bytes) : Sizing{};
-  const bool may_ask = as_request.size == bytes.size();
-  const bool may_answer = as_reply.size == bytes.size();
+  const auto fits = [&](Direction way) {
+    return function != nullptr && frame_size(way, *function, bytes) == bytes.size();
+  };
+  const auto legal = [&](Direction way) { return size_as(way, *function, bytes).legal; };
+  const bool may_ask = fits(Direction::request);
+  const bool may_answer = fits(Direction::reply);
   if (may_ask != may_answer) {
     frame.direction = may_ask ? Direction::request : Direction::reply;
-  } else if (may_ask && as_request.legal != as_reply.legal) {
-    frame.direction = as_request.legal ? Direction::request : Direction::reply;
+  } else if (may_ask && legal(Direction::request) != legal(Direction::reply)) {
+    frame.direction = legal(Direction::request) ? Direction::request : Direction::reply;
   } else if (frame.good()) {
     frame.direction = direction_by_context(frame, may_ask ? function : nullptr, pending);
   } else if (frame.direction == Direction::unknown && pending.empty()) {
@@ -58,7 +60,7 @@ void read_heading(Frame& frame, Bytes pending) {
   }
 
   const bool request = frame.direction == Direction::request;
-  frame.malformed = (may_ask || may_answer) && !(request ? as_request : as_reply).legal;
+  frame.malformed = (may_ask || may_answer) && !legal(frame.direction);
   frame.mirrored = request && (is_mirrored(bytes[1]) || function == nullptr);
   frame.tells_identity = !request && bytes[1] == function::encapsulated;
   if (request && bytes[0] == 0) {

@@ -40,14 +40,18 @@ bool counts_are_legal(const Function& function, Shape shape, Bytes bytes) {
 
 }  // namespace
 
+std::size_t frame_size(Direction direction, const Function& function, Bytes bytes) {
+  const Shape shape = direction == Direction::request ? function.request : function.reply;
+  if (shape.fixed != 0 && (shape.count_at == 0 || shape.count_at >= bytes.size())) return shape.fixed;
+  const std::size_t size =
+      shape.fixed == 0 ? identification_size(bytes) : shape.fixed + bytes[shape.count_at];
+  return size <= largest_frame ? size : 0;
+}
+
 Sizing size_as(Direction direction, const Function& function, Bytes bytes) {
   const Shape shape = direction == Direction::request ? function.request : function.reply;
-  if (shape.count_at >= bytes.size()) return {shape.fixed};
-  const std::size_t size = shape.fixed == 0      ? identification_size(bytes)
-                           : shape.count_at == 0 ? shape.fixed
-                                                 : shape.fixed + bytes[shape.count_at];
-  if (size > largest_frame) return {};
-  return {size, counts_are_legal(function, shape, bytes)};
+  return {frame_size(direction, function, bytes),
+          shape.count_at >= bytes.size() || counts_are_legal(function, shape, bytes)};
 }
 
 Sizing size_as_exception(Bytes bytes) { return {5, bytes.size() < 3 || (bytes[2] >= 1 && bytes[2] <= 11)}; }

@@ -15,6 +15,8 @@ struct Sizing {
 
 /// `bytes` holds at least the unit and the function.
 Sizing size_as(Direction direction, const Function& function, Bytes bytes);
+/// The size alone, which costs less.
+std::size_t frame_size(Direction direction, const Function& function, Bytes bytes);
 Sizing size_as_exception(Bytes bytes);
 
 /// The size of the reply that a good request calls for; 0 where the request does not settle it.

@@ -28,7 +28,7 @@ const Function* function_of(Bytes bytes) {
 }
 
 /// Whether a good frame with legal counts stands at `offset`; empty while that cannot be told.
-std::optional<bool> frame_follows(const Window& window, std::size_t offset) {
+[[gnu::noinline]] std::optional<bool> frame_follows(const Window& window, std::size_t offset) {
   const Bytes bytes = window.bytes.subspan(offset);
   bool open = bytes.size() < smallest_frame;
   if (!open) {
@@ -52,7 +52,7 @@ const Request* ModbusTracker::pending_in(const Window& window) const {
   return pending != nullptr && pending->protocol == &protocol_ && pending->good ? pending : nullptr;
 }
 
-Match ModbusTracker::match(const Window& window) const {
+[[gnu::flatten]] Match ModbusTracker::match(const Window& window) const {
   const Bytes bytes = window.bytes;
   if (bytes.size() < 3 && !window.final) return Match::more();
 
@@ -76,22 +76,24 @@ Match ModbusTracker::match(const Window& window) const {
 // A good frame followed by 00 passes the CRC as well, so both sizes can fit. The likelier one goes first.
 Match ModbusTracker::match_standard(const Window& window, const Function& function) const {
   const Bytes bytes = window.bytes;
-  Sizing first = size_as(Direction::request, function, bytes);
-  Sizing second = size_as(Direction::reply, function, bytes);
   const Request* pending = pending_in(window);
-  if (pending != nullptr && pending->bytes[1] == bytes[1] && pending->bytes[0] == bytes[0]) {
-    const std::size_t called_for = reply_size_for(pending->bytes);
-    const bool repeated =
-        bytes.size() >= 6 && same_bytes(bytes.first(6), Bytes{pending->bytes}.first(
-                                                            std::min<std::size_t>(6, pending->bytes.size())));
-    if ((called_for == 0 || called_for == second.size) && !repeated) std::swap(first, second);
-  } else if (!first.legal) {
-    std::swap(first, second);
+  const bool asked = pending != nullptr && pending->bytes[1] == bytes[1] && pending->bytes[0] == bytes[0];
+  const bool repeated = asked && bytes.size() >= 6 && pending->bytes.size() >= 6 &&
+                        std::memcmp(bytes.data(), pending->bytes.data(), 6) == 0;
+  Direction direction = asked && !repeated ? Direction::reply : Direction::request;
+  const auto other_direction = [&] {
+    return direction == Direction::reply ? Direction::request : Direction::reply;
+  };
+  Sizing sizing = size_as(direction, function, bytes);
+  const std::size_t called_for = direction == Direction::reply ? reply_size_for(pending->bytes) : 0;
+  if ((called_for != 0 && called_for != sizing.size) || (!asked && !sizing.legal)) {
+    direction = other_direction();
+    sizing = size_as(direction, function, bytes);
   }
 
-  const Match likelier = try_size(window, first);
+  const Match likelier = try_size(window, sizing);
   if (likelier.kind == Kind::good) return likelier;
-  const Match other = try_size(window, second);
+  const Match other = try_size(window, size_as(other_direction(), function, bytes));
   if (likelier.kind == Kind::none) return other;
   return other.kind == Kind::good && window.edge_before(other.size) == Edge::silence ? other : likelier;
 }
@@ -120,7 +122,7 @@ Match ModbusTracker::try_size(const Window& window, Sizing sizing) const {
 }
 
 // A vendor's function has no known size: the CRC must fit between two edges.
-Match ModbusTracker::match_unsized(const Window& window) const {
+[[gnu::noinline]] Match ModbusTracker::match_unsized(const Window& window) const {
   const Bytes bytes = window.bytes;
   const bool known = units_[bytes[0]] && functions_[bytes[1]];
   if (!known && window.inside) return Match::none();
@@ -146,7 +148,7 @@ Match ModbusTracker::match_unsized(const Window& window) const {
   return bytes.size() < largest_frame ? Match::more() : Match::none();
 }
 
-Match ModbusTracker::match_damaged(const Window& window) const {
+[[gnu::noinline]] Match ModbusTracker::match_damaged(const Window& window) const {
   const Bytes bytes = window.bytes;
   const bool known_unit = units_[bytes[0]];
   const bool firm_start = (known_unit || bytes.size() > 1) && follows_frame_or_silence(window);
@@ -209,11 +211,11 @@ std::size_t ModbusTracker::damaged_size(const Window& window) const {
   return functions_[bytes[1]] ? largest_frame : 8;
 }
 
-void ModbusTracker::identify(Frame& frame, const Request* pending) const {
+[[gnu::flatten]] void ModbusTracker::identify(Frame& frame, const Request* pending) const {
   read_heading(frame, pending != nullptr && pending->good ? Bytes{pending->bytes} : Bytes{});
 }
 
-void ModbusTracker::follow(Frame& frame) {
+[[gnu::flatten]] void ModbusTracker::follow(Frame& frame) {
   if (!frame.good()) return;
   units_[frame.bytes[0]] = true;
   functions_[frame.bytes[1] & ~exception_bit] = true;
