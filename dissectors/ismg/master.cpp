@@ -1,6 +1,7 @@
 #include "dissectors/ismg/master.hpp"
 
 #include <map>
+#include <tuple>
 
 #include "decode/parameter.hpp"
 #include "dissectors/ismg/registers.hpp"
@@ -42,7 +43,7 @@ std::vector<Parameter> readable_parameters(Model model) {
     all.push_back(parameter_for(variable->quantity, group));
     if (group == "identity") all.back().usual = is_told_by_identify(*variable);
   }
-  std::ranges::stable_sort(all, {}, &Parameter::group);
+  std::ranges::sort(all, {}, [](const Parameter& each) { return std::tie(each.group, each.name); });
   return all;
 }
 

@@ -39,6 +39,7 @@ using RawNames = std::map<std::uint16_t, std::string>;
 
 std::vector<Parameter> readable_parameters(const RawNames& raw) {
   std::vector<Parameter> parameters;
+  parameters.reserve(common_area.size() + raw.size());
   for (const Register& row : common_area) {
     parameters.push_back(parameter_for(row.quantity, group_of(row.address)));
   }

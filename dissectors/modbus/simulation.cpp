@@ -126,8 +126,8 @@ class SimulatedInverter final : public SimulatedDevice {
     const std::array<std::string_view, 3> objects{"tap485", serial_number_, "1.0"};
     const Byte first = asked[4] < objects.size() ? asked[4] : 0;
     reply.insert(reply.end(), {asked[2], asked[3], 1, 0, 0, static_cast<Byte>(objects.size() - first)});
-    for (Byte id = first; id < objects.size(); ++id) {
-      reply.insert(reply.end(), {id, static_cast<Byte>(objects[id].size())});
+    for (std::size_t id = first; id < objects.size(); ++id) {
+      reply.insert(reply.end(), {static_cast<Byte>(id), static_cast<Byte>(objects[id].size())});
       reply.insert(reply.end(), objects[id].begin(), objects[id].end());
     }
     return std::nullopt;
