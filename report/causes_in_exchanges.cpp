@@ -59,6 +59,14 @@ std::string since(const Sighting& sighting) {
   return sighting.time ? moment(*sighting.time) : fmt::format("frame {}", sighting.frame);
 }
 
+/// Its last outage lasts to the end, and is longer than those from which it came back.
+bool has_stopped(const Device& device, std::span<const Outage> outages) {
+  const Outage& last = outages.back();
+  return !last.recovered && last.start.time >= device.last_reply &&
+         std::ranges::none_of(
+             outages, [&](const Outage& each) { return each.recovered && each.requests >= last.requests; });
+}
+
 Diagnosis silent_device(const Case& subject, const Device& device) {
   const std::string name = device.name();
   const std::vector<Outage> outages = device.outages.longest();
@@ -85,12 +93,13 @@ Diagnosis silent_device(const Case& subject, const Device& device) {
     result.advice =
         "It may hear the requests worse than the tap does: check its terminals, and the termination "
         "near it. Then have the master pause longer between requests.";
-  } else if (const Outage& last = outages.back(); !last.recovered && last.start.time >= device.last_reply) {
+  } else if (const Outage& last = outages.back(); has_stopped(device, outages)) {
     result.summary = fmt::format("Device {} stopped answering at {}", name, since(last.start));
     result.evidence += fmt::format("; it has been silent since {}.", since(last.start));
   } else {
     const Outage& longest = *std::ranges::max_element(outages, {}, &Outage::requests);
-    result.summary = fmt::format("Device {} falls silent for a time", name);
+    result.summary = fmt::format("Device {} falls silent {}", name,
+                                 outages.size() == 1 ? "for a time" : "again and again");
     result.evidence += fmt::format(
         ", in {}. The longest began at {}{}.", counted(device.outages.count(), "outage"),
         since(longest.start), longest.length() ? " and lasted " + format_duration(*longest.length()) : "");
@@ -121,11 +130,23 @@ std::optional<Diagnosis> diagnose_second_master(const Case& subject) {
           "inverter, and switch one of them off.",
       .occurrences = symptoms.master_changes};
   if (result.evidence.empty()) {
+    // Noise leaves most frames whole but for a bit. Two senders at once leave wrecks.
+    const Damage damage = subject.damage();
+    const bool collisions = subject.counts(damage.all.count()) &&
+                            subject.totals.noise_bytes >= damage.all.count() &&
+                            share(damage.bits_off.of_those_seen(1), damage.all.count()) < 0.5;
+    // A master that may have several requests open cuts in on itself, but does not collide with itself.
+    const bool pipelined = std::ranges::any_of(subject.bus.protocols,
+                                               [](const Protocol* each) { return each->info().pipelined; });
     const Count interruptions = symptoms.interruptions.count();
-    if (!subject.counts(interruptions)) return std::nullopt;
+    const bool habit = pipelined && (!collisions || share(interruptions, subject.totals.requests) > 0.2);
+    if (habit || !(subject.counts(interruptions) || (interruptions > 0 && collisions))) return std::nullopt;
     result.occurrences = symptoms.interruptions;
-    result.evidence = fmt::format("{} cut in while the reply to another one was still due.",
+    result.evidence = fmt::format("{} cut in while the reply to another one was still due",
                                   capitalized(part_of(interruptions, subject.totals.requests, "requests")));
+    if (collisions) result.occurrences += damage.all;
+    result.evidence +=
+        collisions ? fmt::format(", and frames collided {}.", counted(damage.all.count(), "time")) : ".";
   }
   // It spoils less than it explains, and nothing else is worth trying while it lasts.
   result.weight = std::min(1.0, 0.5 + weight_of(subject, result.occurrences));

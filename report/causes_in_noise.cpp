@@ -140,6 +140,8 @@ std::optional<Diagnosis> diagnose_noise(const Case& subject) {
   if (!subject.has_garble()) return std::nullopt;
   const double unclaimed = share(subject.totals.noise_bytes, garble.bytes);
   if (unclaimed < 2.0 / 3) return std::nullopt;
+  // Beside good frames, noise that comes with many damaged ones is what is left of others.
+  if (subject.garbled() <= 0.9 && subject.totals.damaged() > garble.pieces.count() / 5) return std::nullopt;
   if (std::optional<Diagnosis> found = unrecognised_frames(subject)) return found;
   return subject.garbled() > 0.9 ? without_frames(subject) : unknown_protocol(subject);
 }

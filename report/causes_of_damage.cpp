@@ -88,8 +88,10 @@ bool collides(const Case& subject, const Device& device) {
 }
 
 std::optional<Diagnosis> duplicate_address(const Case& subject, const Device& device) {
-  const bool twice = subject.counts(device.double_replies.count());
-  if (!twice && !collides(subject, device)) return std::nullopt;
+  // A few come of requests that the tap heard damaged, or of a second master.
+  const Count doubles = device.double_replies.count();
+  const bool twice = subject.counts(doubles) && share(doubles, device.totals.requests) >= 0.2;
+  if (device.totals.requests == 0 || (!twice && !collides(subject, device))) return std::nullopt;
   Occurrences both = device.reply_damage.all;
   both += device.double_replies;
   const Count exchanges = device.totals.requests;
@@ -124,7 +126,7 @@ Diagnosis line_noise(const Case& subject, const Occurrences& damage,
           "Damage struck {} in {}, with no pattern{}.{}", counted(damage.count(), "time"),
           counted(subject.totals.frames, "frame"),
           victims.empty() ? "" : fmt::format(": {}", fmt::join(victims, "; ")),
-          line_errors > 0 ? fmt::format(" The UART saw errors in {}.", grouped(line_errors)) : ""),
+          line_errors > 0 ? fmt::format(" The UART saw an error {}.", counted(line_errors, "time")) : ""),
       .advice =
           "Fit 120 Ω at both ends of the line and nowhere else, join the signal grounds, earth the shield "
           "at one end, and keep the cable away from power cables. A lower rate helps too.",
@@ -184,6 +186,17 @@ struct Senders {
   }
 };
 
+/// Now and then a scrap of a collision passes a weak checksum, and seems to ask an address of its own.
+void drop_scraps(Diagnoses& found) {
+  const auto collisions = [](const Diagnosis& each) {
+    return each.cause == Cause::duplicate_address ? each.occurrences.count() : 0;
+  };
+  Count most = 0;
+  for (const Diagnosis& each : found) most = std::max(most, collisions(each));
+  std::erase_if(found,
+                [&](const Diagnosis& each) { return collisions(each) > 0 && collisions(each) < most / 4; });
+}
+
 void fold_senders(Diagnoses& found, Cause cause, std::string_view predicate) {
   Diagnoses alike;
   std::ranges::copy_if(found, std::back_inserter(alike),
@@ -221,6 +234,7 @@ std::optional<Diagnosis> diagnose_sender(const Damage& damage, Count frames, std
 Diagnoses diagnose_damage(const Case& subject) {
   Senders senders{subject};
   Diagnoses& found = senders.found;
+  drop_scraps(found);
   fold_senders(found, Cause::clipped_tail, "lose the last byte of their frames");
   fold_senders(found, Cause::sender_checksum, "send wrong checksums");
 
@@ -228,8 +242,8 @@ Diagnoses diagnose_damage(const Case& subject) {
   rest += subject.bus.symptoms.line_errors;
   const Count strays = subject.bus.symptoms.strays.count();
   // A fault of one sender also leaves scraps, and a floating line also wrecks a frame now and then.
-  const bool rest_counts =
-      subject.counts(rest.count()) && rest.count() > senders.explained && rest.count() > strays / 2;
+  const Count scraps = senders.explained * (has_cause(found, Cause::duplicate_address) ? 4 : 1);
+  const bool rest_counts = subject.counts(rest.count()) && rest.count() > scraps && rest.count() > strays / 2;
   if (std::optional<Diagnosis> foreign = found.empty() ? diagnose_noise(subject) : std::nullopt) {
     found.push_back(std::move(*foreign));
   } else if (rest_counts) {

@@ -61,8 +61,9 @@ Wound Examiner::examine(Bytes damaged) const {
   const std::optional<Byte> last = completion(damaged.first(damaged.size() - 1));
   if (last && *last != damaged.back()) {
     wound.tail = tail_between(*last, damaged.back());
-    // A checksum of one byte is wrong wherever the damage lies.
-    const bool telling = checksum_size_ + end_mark_.size() > 1 || wound.tail == Wound::Tail::released;
+    // The last byte of a sum is wrong wherever the damage lies.
+    const bool telling =
+        !protocol_.info().sum_checked || !end_mark_.empty() || wound.tail == Wound::Tail::released;
     if (!telling) wound.tail = Wound::Tail::other;
   } else if (completion(damaged)) {
     return {.tail = Wound::Tail::lost};

@@ -24,7 +24,9 @@ bool Case::has_garble() const {
   constexpr Count three_short_frames = 18;
   const Garble& garble = bus.symptoms.garble;
   if (garble.bytes < three_short_frames) return false;
-  if (totals.good_frames >= fewest_occurrences) return counts(damage().all.count());
+  if (totals.good_frames >= fewest_occurrences) {
+    return counts(damage().all.count()) || (garble.bytes > bus.files * max_frame_size && garbled() > 0.1);
+  }
   return garble.bursts.size() >= fewest_occurrences || garble.pieces.count() >= fewest_occurrences ||
          (totals.good_frames == 0 && garble.bytes >= 2 * three_short_frames);
 }
@@ -69,7 +71,10 @@ std::vector<Diagnosis> diagnose(const Bus& bus, Protocols candidates) {
 
   if (found.empty()) {
     found = diagnose_damage(subject);
-    if (std::optional<Diagnosis> masters = diagnose_second_master(subject)) {
+    // Where the collisions keep to one address, what seems to cut in is a scrap of them.
+    const bool one_address =
+        has_cause(found, Cause::duplicate_address) && !subject.counts(bus.symptoms.master_changes.count());
+    if (std::optional<Diagnosis> masters = one_address ? std::nullopt : diagnose_second_master(subject)) {
       // Two masters collide, so they explain damage, unless there is far more of it than of them.
       std::erase_if(found, [&](const Diagnosis& each) {
         return (each.cause == Cause::line_noise || each.cause == Cause::duplicate_address) &&

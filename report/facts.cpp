@@ -211,6 +211,16 @@ std::string identity_of(const Device& device) {
   return printable(joined(parts));
 }
 
+std::string polling_of(const Device& device) {
+  const std::optional<Duration> median = device.polling.median();
+  if (!median) return {};
+  for (const Duration unit : std::to_array<Duration>({1min, 10s, 1s, 100ms})) {
+    const Duration round = (*median + unit / 2) / unit * unit;
+    if (std::chrono::abs(round - *median) <= *median / 100) return format_duration(round);
+  }
+  return format_duration(*median);
+}
+
 std::string list_findings(const FindingCounts& findings) {
   std::vector<std::string> parts;
   for (const FindingInfo& each : all_findings) {
@@ -236,10 +246,13 @@ std::string advice_on_undecided(const BusReport& bus) {
   if (bus.traffic.totals.undecided.sum() == 0) return {};
   const Duration latency = bus.bus.latency.value_or(0ns);
   if (latency == 0ns) return "These lie right at their limits, or the rate is not the line's.";
+  const std::string_view better = latency > 2 * default_latency
+                                      ? "A capture by tap485 sniff, or a logic analyser,"
+                                  : latency > 2ms ? "An adapter in low-latency mode, or a logic analyser,"
+                                                  : "A logic analyser";
   return fmt::format(
-      "Timestamps may be {} late, too coarse to tell; these are no faults. {}", format_duration(latency),
-      latency > 2ms ? "An adapter in low-latency mode (1 ms) or a logic analyser would decide them."
-                    : "A logic analyser would decide them.");
+      "Timestamps may be {} late, too coarse to tell; these are no faults. {} would decide them.",
+      format_duration(latency), better);
 }
 
 }  // namespace tap485::report

@@ -28,6 +28,8 @@ std::vector<Fact> facts_of(const Device& device);
 std::string label_of(const Bus& bus, const Device& device);
 /// "TLX 12.5k, serial 123456"; empty where nothing is known.
 std::string identity_of(const Device& device);
+/// How often it is polled, as the roundest time that the measurement allows; empty if that is not known.
+std::string polling_of(const Device& device);
 /// "bad_checksum 3, retry 2".
 std::string list_findings(const FindingCounts& findings);
 /// Whose reply limits the devices are held to, as a sentence.

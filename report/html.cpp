@@ -46,8 +46,8 @@ std::string device_cells(const Device& device) {
 /// What the table leaves to the device's own card.
 std::vector<Fact> card_facts(const Device& device) {
   std::vector<Fact> facts;
-  const std::optional<Duration> period = device.polling.median();
-  facts.push_back({"Polled", fmt::format("{}{}, {}", period ? "every " + format_duration(*period) + ": " : "",
+  const std::string period = polling_of(device);
+  facts.push_back({"Polled", fmt::format("{}{}, {}", period.empty() ? "" : "every " + period + ": ",
                                          counted(device.totals.requests, "request"),
                                          counted(device.totals.replies, "reply", "replies"))});
   if (const Histogram& times = device.reply_times; times.count() > 0) {

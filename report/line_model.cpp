@@ -17,7 +17,7 @@ constexpr std::size_t heading_size = 7;
 constexpr double frame_ends = 1.0 / 16;
 /// Noise, or a sender that pauses between characters, makes a byte that fits no model.
 constexpr double misfit = 1.0 / 256;
-constexpr double negligible = 1e-5;
+constexpr double negligible = 1e-4;
 
 /// A bit of the line, as the UART's input sees it.
 struct Slot {
@@ -136,7 +136,7 @@ class LineModel {
     if (!sampling.checks_start || sampling.offsets[0] == 0) return tried;
     const double ended = std::exchange(ended_, 0);
     Odds round = odds_;
-    for (int retries = 0; retries < 6; ++retries) {
+    for (int retries = 0; retries < 6 && std::ranges::max(round) >= negligible; ++retries) {
       Odds again(round.size());
       for (std::size_t edge = 0; edge < round.size(); ++edge) {
         if (round[edge] < negligible) continue;
@@ -207,7 +207,7 @@ Sampling Sampling::of(double ratio, double phase, Mode mode) {
 }
 
 Sample::Sample(const Garble& garble) {
-  constexpr std::size_t most_items = 600;
+  constexpr std::size_t most_items = 400;
   constexpr std::size_t most_that_count = 200;
   std::set<std::uint32_t> contexts;
   std::set<Bytes, decltype([](Bytes a, Bytes b) { return std::ranges::lexicographical_compare(a, b); })>

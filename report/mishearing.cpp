@@ -34,8 +34,9 @@ bool is_stuck_in(const Case& subject, StuckBit stuck) {
   const Symptoms& symptoms = subject.bus.symptoms;
   const auto& free_in = stuck.value ? symptoms.zeros : symptoms.ones;
   // A few damaged frames may lack a bit by chance, which good frames of both sides then show.
-  if ((free_in[0] & free_in[1] & stuck.mask()) != 0 && symptoms.garble.kept < 400) return false;
   const ByteVector bytes = symptoms.garble.joined();
+  const bool few = subject.garbled() < 0.3 && std::set(bytes.begin(), bytes.end()).size() < 32;
+  if ((free_in[0] & free_in[1] & stuck.mask()) != 0 && few) return false;
   return std::ranges::count_if(bytes, [stuck](Byte byte) { return stuck.hear(byte) != byte; }) <=
          std::ssize(bytes) / 100;
 }
@@ -149,7 +150,7 @@ double head_start(const Fit& fit, std::uint32_t baud) {
 }
 
 std::optional<Fit> best_fit(const Case& subject) {
-  constexpr std::size_t finalists = 10;
+  constexpr std::size_t finalists = 8;
   const Garble& garble = subject.bus.symptoms.garble;
   const Sample sample{garble};
   std::vector<Fit> fits;
@@ -240,7 +241,9 @@ std::optional<Diagnosis> diagnose_mishearing(const Case& subject) {
   }
 
   // What the decoder takes for damaged frames has its start marks right, which these two would not leave.
+  const bool beside_good = subject.garbled() < 0.9;
   if (2 * subject.totals.noise_bytes < garble.bytes || garble.is_text()) return std::nullopt;
+  if (beside_good && subject.totals.damaged() > garble.pieces.count() / 5) return std::nullopt;
   for (const Protocol* protocol : subject.candidates) {
     if (const std::optional<Recovery> found = undo_inversion(garble, *protocol)) {
       return swapped_wires(
@@ -249,8 +252,9 @@ std::optional<Diagnosis> diagnose_mishearing(const Case& subject) {
     }
   }
   const std::optional<Fit> fit = best_fit(subject);
-  // Beside good frames, bytes that fit no protocol in particular are more likely noise.
-  if (!fit || (fit->protocol == nullptr && subject.garbled() < 0.5)) return std::nullopt;
+  // Beside good frames, bytes that fit no start mark are more likely the wrecks of collisions.
+  if (!fit || (beside_good && (fit->protocol == nullptr || fit->protocol->info().start_marks.empty())))
+    return std::nullopt;
   if (!fit->distortion.inverted) return wrong_baud(subject, *fit);
   return swapped_wires(
       subject, fit->protocol,

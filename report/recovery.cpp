@@ -84,8 +84,10 @@ class Search {
     last_guess_ = std::min(guesses_ + guesses_at_one_place, guesses_in_all);
     if (!extend(hearing)) return std::nullopt;
     const Bytes heard = bytes.first(bytes.size() - left_over_);
-    // Runs of zeros fit too many sums.
-    if (same_bytes(heard, guess_) || std::set(heard.begin(), heard.end()).size() < 3) return std::nullopt;
+    // Mending only the checksum proves nothing, and runs of zeros fit too many sums.
+    const Bytes body = Bytes{guess_}.first(examiner_.checksum_in(guess_.size()).offset);
+    const bool mended = std::ranges::mismatch(body, heard).in1 != body.end();
+    if (!mended || std::set(heard.begin(), heard.end()).size() < 3) return std::nullopt;
     return Recovery{.heard = {heard.begin(), heard.end()}, .sent = guess_};
   }
   bool spent() const { return guesses_ >= guesses_in_all; }

@@ -8,6 +8,7 @@ namespace {
 constexpr std::size_t longest_stray = 8;
 /// Noise this short is not a frame that was wrecked.
 constexpr std::size_t longest_speck = 2;
+constexpr Count most_scraps = 4;
 constexpr std::size_t most_masters = 16;
 constexpr std::size_t most_bits_sampled = 2048;
 
@@ -41,7 +42,7 @@ void SymptomWatch::sample_bits(const Frame& frame) {
 void SymptomWatch::note_request(const Frame& frame, Device* device) {
   const bool retry = frame.findings.has(Finding::retry);
   interrupted_ = false;
-  if (awaited_ != nullptr && !retry) note_impatience(frame);
+  if (awaited_ != nullptr) note_impatience(frame);
   if (frame.master && device != nullptr) note_master(frame);
   if (device != nullptr) device->given_up = retry;
 
@@ -53,7 +54,7 @@ void SymptomWatch::note_request(const Frame& frame, Device* device) {
 
 // A master has one timeout. So a request that comes sooner than it is known to wait is someone else's.
 void SymptomWatch::note_impatience(const Frame& frame) {
-  if (!frame.place.timed || frame.protocol->info().pipelined || awaited_->longest_wait == 0ns) return;
+  if (!frame.place.timed || awaited_->longest_wait == 0ns) return;
   const Interval pause = frame.place.start - awaited_since_;
   interrupted_ = pause.at_most < awaited_->longest_wait || pause.estimate < awaited_->longest_wait / 2;
   if (interrupted_) symptoms_.interruptions.add(sighting(frame.number, frame.place));
@@ -105,12 +106,17 @@ void SymptomWatch::note_damaged(const Frame& frame, Device* device) {
   if (frame.findings.empty()) return;  // garbage after a broadcast
   const Sighting where = sighting(frame.number, frame.place);
   garble_.add(frame.bytes, frame.place, where, frame.findings.has(Finding::line_error));
+  const bool goes_on = damage_end_ == frame.place.position;
   damage_end_ = frame.place.position + frame.bytes.size();
 
   const bool in_turn = !frame.request_bytes.empty();
   if (in_turn && std::exchange(damaged_exchange_, frame.request) == frame.request) return;
   const Examiner& examiner = examiners_.try_emplace(frame.protocol, *frame.protocol).first->second;
   const Wound wound = examiner.examine(frame.bytes);
+  // The scraps of a wrecked reply can pass for damaged requests.
+  const bool in_wreck =
+      goes_on && damaged_exchange_ == newest_request_ && frame.number - newest_request_ <= most_scraps;
+  if (in_wreck && !in_turn && !wound.whole && wound.tail != Wound::Tail::lost) return;
   const bool from_device = frame.direction == Direction::reply && device != nullptr;
   hold(from_device                             ? device->reply_damage
        : frame.direction == Direction::request ? symptoms_.request_damage

@@ -54,8 +54,8 @@ Row row_of(const Bus& bus, const Device& device) {
                                      : milliseconds(rank == 100 ? times.max() : times.percentile(rank)));
   }
   row.push_back(device.limits.reply == 0ns ? "-" : fmt::format("{:g}", to_milliseconds(device.limits.reply)));
-  const std::optional<Duration> period = device.polling.median();
-  row.push_back(period ? format_duration(*period) : "-");
+  const std::string period = polling_of(device);
+  row.push_back(period.empty() ? "-" : period);
   return row;
 }
 

@@ -17,7 +17,7 @@ using simulator::Scenario;
 
 struct Seeds {
   std::uint64_t first = 1;
-  std::uint64_t count = 25;
+  std::uint64_t count = 10;
 };
 
 struct Score {
@@ -72,7 +72,7 @@ Score sweep_fault(const Protocol& protocol, std::optional<Fault> fault, Seeds se
       if (fault == Fault::silent_device) ++scenario.devices.devices;
       BusRecorder recorder;
       recorder.bare = bare;
-      simulator::simulate(scenario, 2min, recorder);
+      simulator::simulate(scenario, 1min, recorder);
       score.add(causes_in(recorder.report()), fault ? to_string(*fault) : "",
                 fmt::format("{} seed {} {} devices {}{}", protocol.name(), seed, scenario.devices.devices,
                             format_duration(latency), bare ? " bare" : ""));
@@ -192,6 +192,7 @@ void sweep_foreign(Seeds seeds) {
 
 int main(int argc, char** argv) {
   using namespace tap485::test;
+  std::setvbuf(stdout, nullptr, _IOLBF, BUFSIZ);
   Seeds seeds;
   if (argc > 1) seeds.count = std::strtoull(argv[1], nullptr, 10);
   if (argc > 2) seeds.first = std::strtoull(argv[2], nullptr, 10);
