@@ -27,6 +27,27 @@ std::string evidence_of_masters(const Symptoms& symptoms) {
   return fmt::format("Requests come from {} master addresses in turn: {}.", masters.size(), listed(masters));
 }
 
+enum class Collisions : std::uint8_t { none, likely, sure };
+
+// Noise leaves most frames whole but for a bit. A second sender wrecks all that follows a good start.
+Collisions collisions_in(const Case& subject, const Damage& damage) {
+  const Count events = damage.all.count();
+  const double whole = share(damage.bits_off.of_those_seen(1), events);
+  if (!subject.counts(events) || subject.totals.noise_bytes < events || whole >= 0.5) return Collisions::none;
+
+  const std::vector<Burst>& bursts = subject.bus.symptoms.garble.bursts;
+  const auto starts_well = [&](const Burst& burst) {
+    return std::ranges::any_of(subject.bus.protocols, [&](const Protocol* protocol) {
+      return std::ranges::any_of(protocol->info().start_marks, [&](Bytes mark) {
+        return burst.bytes.size() > mark.size() && same_bytes(Bytes{burst.bytes}.first(mark.size()), mark);
+      });
+    });
+  };
+  const bool wrecks = whole < 0.15 && subject.totals.noise_bytes >= 4 * events && subject.garbled() < 0.25 &&
+                      2 * std::ranges::count_if(bursts, starts_well) > std::ssize(bursts);
+  return wrecks ? Collisions::sure : Collisions::likely;
+}
+
 Diagnosis slow_device(const Case& subject, const Device& device) {
   const Count late = device.totals.findings[Finding::late_reply];
   const Count replies = device.totals.replies;
@@ -70,15 +91,16 @@ bool has_stopped(const Device& device, std::span<const Outage> outages) {
 Diagnosis silent_device(const Case& subject, const Device& device) {
   const std::string name = device.name();
   const std::vector<Outage> outages = device.outages.longest();
-  Diagnosis result{.cause = Cause::silent_device,
-                   .evidence = fmt::format(
-                       "{} to device {} got no answer",
-                       capitalized(part_of(device.misses.count(), device.totals.requests, "requests")), name),
-                   .advice =
-                       "Check that it has power then (an inverter sleeps without sun), and look for a loose "
-                       "terminal between it and the last device that answers.",
-                   .occurrences = device.misses,
-                   .weight = weight_of(subject, device.misses)};
+  Diagnosis result{
+      .cause = Cause::silent_device,
+      .evidence =
+          fmt::format("{} to device {} got no answer",
+                      capitalized(part_of(device.misses.count(), device.totals.requests, "requests")), name),
+      .advice =
+          "Check that it has power at those times (an inverter sleeps without sun), and look for a loose "
+          "terminal between it and the last device that answers.",
+      .occurrences = device.misses,
+      .weight = weight_of(subject, device.misses)};
   if (!device.heard()) {
     result.summary = fmt::format("Device {} never answers", name);
     result.evidence =
@@ -110,6 +132,11 @@ Diagnosis silent_device(const Case& subject, const Device& device) {
 /// Whether a cause that is already found accounts for this many missing replies of the device.
 bool accounted_for(const Diagnoses& found, const Device& device, bool scattered) {
   return std::ranges::any_of(found, [&](const Diagnosis& each) {
+    // A scrap of a collision can pass a weak checksum, and look like a request.
+    if (each.cause == Cause::duplicate_address && device.protocol->info().sum_checked &&
+        each.occurrences.count() >= 3 * device.misses.count()) {
+      return true;
+    }
     if (each.cause == Cause::unknown_protocol || !(each.devices.empty() || blames(each, device)))
       return false;
     if (each.cause == Cause::missing_bias || each.cause == Cause::second_master) return scattered;
@@ -130,23 +157,30 @@ std::optional<Diagnosis> diagnose_second_master(const Case& subject) {
           "inverter, and switch one of them off.",
       .occurrences = symptoms.master_changes};
   if (result.evidence.empty()) {
-    // Noise leaves most frames whole but for a bit. Two senders at once leave wrecks.
     const Damage damage = subject.damage();
-    const bool collisions = subject.counts(damage.all.count()) &&
-                            subject.totals.noise_bytes >= damage.all.count() &&
-                            share(damage.bits_off.of_those_seen(1), damage.all.count()) < 0.5;
+    const Collisions collisions = collisions_in(subject, damage);
+    const Count interruptions = symptoms.interruptions.count();
     // A master that may have several requests open cuts in on itself, but does not collide with itself.
     const bool pipelined = std::ranges::any_of(subject.bus.protocols,
                                                [](const Protocol* each) { return each->info().pipelined; });
-    const Count interruptions = symptoms.interruptions.count();
-    const bool habit = pipelined && (!collisions || share(interruptions, subject.totals.requests) > 0.2);
-    if (habit || !(subject.counts(interruptions) || (interruptions > 0 && collisions))) return std::nullopt;
-    result.occurrences = symptoms.interruptions;
-    result.evidence = fmt::format("{} cut in while the reply to another one was still due",
-                                  capitalized(part_of(interruptions, subject.totals.requests, "requests")));
-    if (collisions) result.occurrences += damage.all;
-    result.evidence +=
-        collisions ? fmt::format(", and frames collided {}.", counted(damage.all.count(), "time")) : ".";
+    if (pipelined && (collisions == Collisions::none || share(interruptions, subject.totals.requests) > 0.2))
+      return std::nullopt;
+    const bool enough =
+        collisions == Collisions::sure || (collisions == Collisions::likely && interruptions > 0);
+    if (!enough && !subject.counts(interruptions)) return std::nullopt;
+
+    std::vector<std::string> signs;
+    if (interruptions > 0) {
+      result.occurrences = symptoms.interruptions;
+      signs.push_back(part_of(interruptions, subject.totals.requests, "requests") +
+                      " cut in while the reply to another one was still due");
+    }
+    if (collisions != Collisions::none) {
+      result.occurrences += damage.all;
+      signs.push_back(fmt::format("frames were wrecked as by a second sender {}, at no one address",
+                                  counted(damage.all.count(), "time")));
+    }
+    result.evidence = capitalized(listed(signs)) + ".";
   }
   // It spoils less than it explains, and nothing else is worth trying while it lasts.
   result.weight = std::min(1.0, 0.5 + weight_of(subject, result.occurrences));

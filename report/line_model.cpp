@@ -225,18 +225,27 @@ Sample::Sample(const Garble& garble) {
   }
 }
 
+Sample Sample::with_repeats() const {
+  Sample all = *this;
+  for (Item& item : all.items_) item.counts = true;
+  all.size_ = items_.size();
+  return all;
+}
+
 double evidence_for(const Distortion& distortion, const Protocol* protocol, const Sample& sample) {
   constexpr double hopeless = -40;
   LineModel model{distortion, protocol};
   // A line that is heard rightly may carry bytes of any kind, or data as the model has it.
   double against_any = 0;
   double against_data = 0;
+  // A far slower UART hears mostly the idle line after each frame, and so fits any bytes with many ones.
+  const double one = distortion.ratio < 0.3 ? 0.65 : data_one;
   for (const Sample::Item& item : sample.items()) {
     const double bits = std::log2(model.hear(item));
     if (!item.counts) continue;
     const int ones = std::popcount(item.byte);
     against_any += bits + 8;
-    against_data += bits - ones * std::log2(data_one) - (8 - ones) * std::log2(1 - data_one);
+    against_data += bits - ones * std::log2(one) - (8 - ones) * std::log2(1 - one);
     if (against_any < hopeless) break;
   }
   return std::min(against_any, against_data);

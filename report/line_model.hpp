@@ -50,6 +50,8 @@ class Sample {
   const std::vector<Item>& items() const { return items_; }
   /// How many count.
   std::size_t size() const { return size_; }
+  /// The same with every byte counted. Once the distortion is sure, it is the repeats that tell the protocol.
+  Sample with_repeats() const;
 
  private:
   std::vector<Item> items_;

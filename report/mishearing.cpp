@@ -2,6 +2,7 @@
 #include <fmt/format.h>
 
 #include <cmath>
+#include <limits>
 #include <set>
 
 #include "report/causes.hpp"
@@ -146,37 +147,62 @@ double head_start(const Fit& fit, std::uint32_t baud) {
   const double ratio = fit.distortion.ratio;
   const bool usual =
       baud != 0 && fit.protocol != nullptr && true_rate(baud, ratio) == fit.protocol->info().usual_line.baud;
-  return (usual ? 3 : 0) - std::abs(std::log2(ratio)) - (fit.distortion.character_bits == 10 ? 0 : 2);
+  return (usual ? 3 : 0) - std::log2(ratio) * std::log2(ratio) -
+         (fit.distortion.character_bits == 10 ? 0 : 2);
+}
+
+/// The distortions that fit frames of any kind best, the best first, and at most two of one ratio.
+std::vector<Fit> plain_fits(const Sample& sample, Line line) {
+  constexpr double unfit = -30;
+  std::vector<Fit> fits;
+  for (Distortion& distortion : distortions_for(line)) {
+    Fit fit{std::move(distortion)};
+    fit.bits = evidence_for(fit.distortion, nullptr, sample) + head_start(fit, line.baud);
+    if (fit.bits > unfit) fits.push_back(std::move(fit));
+  }
+  std::ranges::stable_sort(fits, std::greater{}, &Fit::bits);
+  std::map<double, int> taken;
+  std::vector<Fit> best;
+  for (const Fit& fit : fits) {
+    if (fit.bits > fits.front().bits - 40 && ++taken[fit.distortion.ratio] <= 2) best.push_back(fit);
+  }
+  return best;
+}
+
+Fit best_named(std::span<const Fit> fits, const Case& subject, const Sample& sample) {
+  Fit best{.bits = -std::numeric_limits<double>::infinity()};
+  for (Fit fit : fits) {
+    for (const Protocol* protocol : subject.candidates) {
+      fit.protocol = protocol;
+      fit.bits = evidence_for(fit.distortion, protocol, sample) +
+                 head_start(fit, subject.bus.symptoms.garble.line.baud);
+      if (fit.bits > best.bits) best = fit;
+    }
+  }
+  return best;
 }
 
 std::optional<Fit> best_fit(const Case& subject) {
-  constexpr std::size_t finalists = 8;
   const Garble& garble = subject.bus.symptoms.garble;
   const Sample sample{garble};
-  std::vector<Fit> fits;
-  for (Distortion& distortion : distortions_for(garble.line)) {
-    Fit& fit = fits.emplace_back(std::move(distortion));
-    fit.bits = evidence_for(fit.distortion, nullptr, sample) + head_start(fit, garble.line.baud);
-  }
-  std::ranges::stable_sort(fits, std::greater{}, &Fit::bits);
-  fits.resize(std::min(fits.size(), finalists));
+  const std::vector<Fit> fits = plain_fits(sample, garble.line);
+  if (fits.empty() || subject.candidates.empty()) return std::nullopt;
+  const Fit& plain = fits.front();
+  const Fit named = best_named(fits, subject, sample);
 
-  const Fit plain = fits.front();
-  Fit named{.bits = -1};
-  for (Fit fit : fits) {
-    if (fit.bits < -30) break;
-    for (const Protocol* protocol : subject.candidates) {
-      fit.protocol = protocol;
-      fit.bits = evidence_for(fit.distortion, protocol, sample) + head_start(fit, garble.line.baud);
-      if (fit.bits > named.bits) named = fit;
-    }
-  }
-
-  // Among hundreds of models one fits a little by chance, and the more bytes, the more so.
+  // Among hundreds of models one fits a little by chance: the more bytes the more so, and most where
+  // no start mark has to fit.
   const auto size = static_cast<double>(sample.size());
-  if (named.bits >= 10 + size / 8 && named.bits >= plain.bits + 4) return named;
-  if (plain.bits >= 14 + size / 4) return plain;
-  return std::nullopt;
+  const double enough_without_mark = 16 + size / 4;
+  const double enough = named.protocol->info().start_marks.empty() ? enough_without_mark : 10 + size / 8;
+  if (named.bits >= enough && named.bits >= plain.bits + 4) return named;
+  if (plain.bits < enough_without_mark) return std::nullopt;
+
+  const Sample whole = sample.with_repeats();
+  const auto alike =
+      std::span{fits}.first(fits.size() > 1 && fits[1].distortion.ratio == plain.distortion.ratio ? 2 : 1);
+  const Fit likeliest = best_named(alike, subject, whole);
+  return likeliest.bits >= evidence_for(likeliest.distortion, nullptr, whole) + 8 ? likeliest : plain;
 }
 
 Diagnosis wrong_baud(const Case& subject, const Fit& fit) {
@@ -243,7 +269,12 @@ std::optional<Diagnosis> diagnose_mishearing(const Case& subject) {
   // What the decoder takes for damaged frames has its start marks right, which these two would not leave.
   const bool beside_good = subject.garbled() < 0.9;
   if (2 * subject.totals.noise_bytes < garble.bytes || garble.is_text()) return std::nullopt;
-  if (beside_good && subject.totals.damaged() > garble.pieces.count() / 5) return std::nullopt;
+  // Nor would a device on such a line understand a request, and answer it in turn.
+  const Count in_turn = damage.all.count() - subject.bus.symptoms.request_damage.all.count() -
+                        subject.bus.symptoms.other_damage.all.count();
+  const bool wrecks = subject.totals.damaged() > garble.pieces.count() / 5 ||
+                      in_turn > std::max(damage.all.count() / 4, fewest_occurrences);
+  if (beside_good && wrecks) return std::nullopt;
   for (const Protocol* protocol : subject.candidates) {
     if (const std::optional<Recovery> found = undo_inversion(garble, *protocol)) {
       return swapped_wires(

@@ -1,0 +1,2 @@
+tap485_add_tests(tap485_report tap485_poll)
+add_dependencies(report_tests tap485)
