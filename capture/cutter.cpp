@@ -65,15 +65,14 @@ void Cutter::finish() {
   flush();
 }
 
-void Cutter::note_end(const Place& place, Bytes bytes, bool good) {
+void Cutter::note_end(const Place& place, Bytes bytes, bool self_evident) {
   Channel& channel = channels_[place.channel];
   const std::uint64_t end = place.position + bytes.size();
-  // A reader that stops here must come to the same frames. It does if the decoder knew no later byte
-  // either, or if this is a good frame all by itself. What an event breaks off is judged otherwise.
-  const bool boundary = (end == channel.heard && !in_event_) || (good && channel.newest.boundary);
-  channel.newest = {end, boundary};
-  // It may have taken the frame after an echo to know it for one.
-  const Cut cut{end, boundary && !after_echo_};
+  // A reader that stops here must come to the same results. It does if the decoder knew no later byte
+  // either, and for a frame, which is judged on its own bytes once its end is known. But noise could pass
+  // for the start of a frame, what an event breaks off is judged otherwise, and it may have taken the
+  // frame after an echo to know it for one.
+  const Cut cut{end, (self_evident || end == channel.heard) && !in_event_ && !after_echo_};
   if (end > channel.written) {
     channel.cuts.push_back(cut);
   } else {

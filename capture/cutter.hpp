@@ -44,18 +44,16 @@ class Cutter final : public ReadSink, private FrameSink {
     std::uint64_t heard = 0;
     std::uint64_t written = 0;
     std::deque<Cut> cuts;
-    /// The last cut that the decoder made.
-    Cut newest{0, true};
     /// The last cut that a record ended on.
     Cut passed{0, true};
   };
 
   void on_frame(const Frame& frame) override {
     after_echo_ = frame.findings.has(Finding::echo);
-    note_end(frame.place, frame.bytes, frame.good());
+    note_end(frame.place, frame.bytes, true);
   }
-  void on_noise(const Noise& noise) override { note_end(noise.place, noise.bytes, false); }
-  void note_end(const Place& place, Bytes bytes, bool good);
+  void on_noise(const Noise& noise) override { note_end(noise.place, noise.bytes, std::ranges::all_of(noise.bytes, is_idle_byte)); }
+  void note_end(const Place& place, Bytes bytes, bool self_evident);
   void give_out(bool all);
   bool give_out_oldest(bool all);
   void end_record();

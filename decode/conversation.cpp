@@ -146,6 +146,7 @@ void Conversation::take_reply(Frame& frame, Entrant& entrant, OpenRequest* reque
   }
 
   frame.request = request->number;
+  frame.place.probe = request->place.probe;
   if (request->good) frame.request_bytes = request->bytes;
   if (request->place.timed && frame.place.timed) {
     const Interval silence = frame.place.start - request->place.end;
@@ -192,7 +193,8 @@ void Conversation::publish(Frame& frame, Entrant& entrant, bool expected_garbage
 
   if (frame.good()) {
     if (frame.malformed) frame.findings.add(Finding::malformed);
-    if (frame.error) frame.findings.add(Finding::error_reply);
+    // "No" is a fair answer to a probe.
+    if (frame.error && !frame.place.probe) frame.findings.add(Finding::error_reply);
   } else if (expected_garbage) {
     frame.findings = {};
   } else {

@@ -160,11 +160,9 @@ Match ModbusTracker::try_size(const Window& window, Sizing sizing) const {
   const bool plausible = known_unit && known_function;
   if (!plausible) {
     if (!firm_start) return Match::none();
-    // Its unit may be the byte that was lost.
-    const bool headless = functions_[bytes[0]] && !is_idle_byte(bytes[0]);
-    if (!(known_unit && !is_idle_byte(bytes[0])) && !known_function && !headless) {
-      return match_lone(window);
-    }
+    // The first byte is its function where the unit is the byte that was lost.
+    const bool known_first = !is_idle_byte(bytes[0]) && (known_unit || functions_[bytes[0]]);
+    if (!known_first && !known_function) return match_lone(window);
   }
   const std::size_t size = damaged_size(window);
   return size <= bytes.size() ? Match::bad_checksum(size, plausible) : Match::incomplete(window, plausible);

@@ -112,6 +112,12 @@ TEST_F(LiveLine, SilenceAfterAMarkedProbeIsNoFinding) {
   EXPECT_THAT(heard.unanswered, IsEmpty());
 }
 
+TEST_F(LiveLine, TheRefusalOfAMarkedProbeIsNoFinding) {
+  hear(10s, read_4, {.probe = true});
+  hear(10'030ms, refusal_4);
+  EXPECT_EQ(outline(heard).at(1), "modbus reply 4 ok");
+}
+
 TEST(SeveralInputs, OfOneBusPairAcrossTheSeamOnlyIfTheyFollowOn) {
   Transcript heard;
   Buses buses{default_options(), [&](std::string_view) -> FrameSink& { return heard; }};
