@@ -9,8 +9,11 @@ namespace tap485::api {
 namespace {
 
 DecoderOptions checked(const Options& options) {
-  DecoderOptions result{.protocols = all_protocols(), .model = options.model, .baud = options.baud,
-                        .mode = parse_mode(options.mode), .latency = options.latency};
+  DecoderOptions result{.protocols = all_protocols(),
+                        .model = options.model,
+                        .baud = options.baud,
+                        .mode = parse_mode(options.mode),
+                        .latency = options.latency};
   if (!result.mode) throw std::invalid_argument("the mode must be like 8N1, not '" + options.mode + "'");
   if (!options.protocol.empty()) {
     const Protocol* protocol = find_protocol(options.protocol);
@@ -39,11 +42,12 @@ Frame published(const tap485::Frame& frame) {
   if (frame.reply_time) result.reply_time = frame.reply_time->estimate;
   for (const tap485::Reading& reading : dissection.readings) {
     const auto* number = std::get_if<Decimal>(&reading.value);
-    result.readings.push_back({.name = std::string{reading.quantity.name},
-                               .value = to_string(reading.value),
-                               .number = number != nullptr ? std::optional{number->to_double()} : std::nullopt,
-                               .unit = std::string{reading.quantity.unit},
-                               .text = reading.text});
+    result.readings.push_back(
+        {.name = std::string{reading.quantity.name},
+         .value = to_string(reading.value),
+         .number = number != nullptr ? std::optional{number->to_double()} : std::nullopt,
+         .unit = std::string{reading.quantity.unit},
+         .text = reading.text});
   }
   frame.findings.for_each([&](Finding finding) { result.findings.emplace_back(to_string(finding)); });
   return result;
@@ -53,7 +57,8 @@ Frame published(const tap485::Frame& frame) {
 
 class __attribute__((visibility("hidden"))) Decoder::State final : public FrameSink {
  public:
-  State(const api::Decoder& owner, const Options& options) : decoder(checked(options), *this), owner_(owner) {}
+  State(const api::Decoder& owner, const Options& options)
+      : decoder(checked(options), *this), owner_(owner) {}
 
   void on_frame(const tap485::Frame& frame) override {
     if (owner_.on_frame) owner_.on_frame(published(frame));

@@ -52,7 +52,9 @@ class Cutter final : public ReadSink, private FrameSink {
     after_echo_ = frame.findings.has(Finding::echo);
     note_end(frame.place, frame.bytes, true);
   }
-  void on_noise(const Noise& noise) override { note_end(noise.place, noise.bytes, std::ranges::all_of(noise.bytes, is_idle_byte)); }
+  void on_noise(const Noise& noise) override {
+    note_end(noise.place, noise.bytes, std::ranges::all_of(noise.bytes, is_idle_byte));
+  }
   void note_end(const Place& place, Bytes bytes, bool self_evident);
   void give_out(bool all);
   bool give_out_oldest(bool all);

@@ -57,7 +57,16 @@ Claim Arbiter::judge(const Window& window, Entrant* expected) {
   const bool may_yield =
       claim.match.kind == Kind::damaged ||
       (claim.match.kind == Kind::good && (claim.match.weak || claim.entrant->protocol->info().sum_checked));
-  return may_yield ? shorten_to_fit(window, claim, expected) : claim;
+  return may_yield && !is_alone(window, claim) ? shorten_to_fit(window, claim, expected) : claim;
+}
+
+// Most sum-checked frames hold nothing like a start mark, and need no closer look.
+bool Arbiter::is_alone(const Window& window, const Claim& claim) const {
+  if (claim.match.kind != Kind::good || claim.match.weak || roster_.heard_unmarked()) return false;
+  for (std::size_t offset = 1; offset < claim.match.size; ++offset) {
+    if (roster_.starts_like_mark(window.bytes.subspan(offset))) return false;
+  }
+  return true;
 }
 
 Claim Arbiter::ask_all(const Window& window, Entrant* expected) {
@@ -73,6 +82,8 @@ Claim Arbiter::ask_all(const Window& window, Entrant* expected) {
       break;
     }
     waiting = waiting || match.kind == Kind::more;
+    // Only a frame that a silence has ended could go ahead of one that is still arriving.
+    if (waiting && window.edge_before(window.bytes.size()) != Edge::silence) return undecided;
     if (match.kind == Kind::damaged && is_credible(*entrant, match, expected) &&
         (damaged.entrant == nullptr || entrant == expected)) {
       damaged = {entrant, match};
@@ -170,7 +181,7 @@ std::optional<bool> Arbiter::end_is_confirmed(const Window& window, const Claim&
   std::size_t end = size;
   std::size_t next_header = 0;
   for (std::size_t offset = 1; offset < end; ++offset) {
-    if (marked_only && !roster_.is_mark(window.bytes[offset])) continue;
+    if (marked_only && !roster_.starts_like_mark(window.bytes.subspan(offset))) continue;
     if (!good && !claim.match.closed && offset >= claim.entrant->mark_size &&
         window.edge_before(offset) == Edge::silence) {
       end = offset;

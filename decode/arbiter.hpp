@@ -23,6 +23,7 @@ class Arbiter {
   Claim judge(const Window& window, Entrant* expected);
 
  private:
+  bool is_alone(const Window& window, const Claim& claim) const;
   Claim ask_all(const Window& window, Entrant* expected);
   Claim mend_mark(const Window& window, Entrant& entrant);
   Claim shorten_to_fit(const Window& window, const Claim& claim, const Entrant* expected) const;

@@ -111,7 +111,7 @@ Edge Backlog::edge_before(std::uint64_t position) const {
 }
 
 Interval Backlog::locate(std::uint64_t from, std::uint64_t to, Line usual, Place& place) const {
-  const Arrival* arrival = arrival_at(from);
+  const Arrival* arrival = from == arrivals_.front().begin ? &arrivals_.front() : arrival_at(from);
   place.position = from;
   place.line = arrival->line;
   place.baud_assumed = arrival->line.baud == 0;

@@ -46,7 +46,7 @@ void Framer::emit_frame(const Claim& claim) {
   Entrant& entrant = *claim.entrant;
   const std::uint64_t end = position_ + claim.match.size;
 
-  Frame frame;
+  Frame frame = blank_;
   frame.protocol = entrant.protocol;
   frame.bytes = backlog_.bytes(position_, end);
   frame.longest_pause = backlog_.locate(position_, end, entrant.protocol->info().usual_line, frame.place);

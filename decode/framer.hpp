@@ -35,6 +35,8 @@ class Framer {
   Conversation& conversation_;
   Arbiter arbiter_;
   Backlog backlog_;
+  /// Copying this is quicker than the string instruction with which GCC clears a new frame.
+  Frame blank_;
 
   /// The bytes from noise_begin_ to position_ are noise that is not yet given out.
   std::uint64_t noise_begin_ = 0;

@@ -14,7 +14,10 @@ Roster::Roster(Protocols protocols, std::string_view model) {
 
     std::array<bool, 256> starts{};
     starts.fill(entrant.mark_size == 0);
-    for (const ByteVector& mark : info.start_marks) starts[mark.front()] = is_mark_[mark.front()] = true;
+    for (const ByteVector& mark : info.start_marks) {
+      starts[mark.front()] = is_mark_[mark.front()] = true;
+      marks_[mark.front()].emplace_back(mark);
+    }
     for (const Byte byte : info.other_first_bytes) starts[byte] = true;
     for (std::size_t byte = 0; byte < starts.size(); ++byte) {
       if (starts[byte]) by_first_byte_[byte].push_back(&entrant);

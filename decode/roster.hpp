@@ -29,8 +29,14 @@ class Roster {
 
   /// Those whose frames can start with this byte, in order of precedence.
   std::span<Entrant* const> starting_with(Byte byte) const { return by_first_byte_[byte]; }
-  /// Whether a protocol with start marks is among them.
-  bool is_mark(Byte byte) const { return is_mark_[byte]; }
+  /// Whether the bytes, as far as they go, are those of a start mark.
+  bool starts_like_mark(Bytes bytes) const {
+    if (!is_mark_[bytes[0]]) return false;
+    return std::ranges::any_of(marks_[bytes[0]], [bytes](Bytes mark) {
+      const auto [in_mark, in_bytes] = std::ranges::mismatch(mark, bytes);
+      return in_mark == mark.end() || in_bytes == bytes.end();
+    });
+  }
   std::span<Entrant* const> heard_marked() const { return heard_marked_; }
   /// Whether a protocol without start marks has been heard.
   bool heard_unmarked() const { return heard_unmarked_; }
@@ -47,6 +53,7 @@ class Roster {
  private:
   std::vector<Entrant> entrants_;
   std::array<std::vector<Entrant*>, 256> by_first_byte_;
+  std::array<std::vector<Bytes>, 256> marks_;
   std::array<bool, 256> is_mark_{};
   std::vector<Entrant*> heard_marked_;
   bool heard_unmarked_ = false;

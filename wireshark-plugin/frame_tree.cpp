@@ -142,7 +142,7 @@ class FrameTree {
   }
 
   void add_link(proto_tree* tree, int id, PacketNumber packet) const {
-    if (packet != 0) generated(proto_tree_add_uint(tree, id, tvb_, 0, 0, packet));
+    if (packet != 0 && wanted(id)) generated(proto_tree_add_uint(tree, id, tvb_, 0, 0, packet));
   }
 
   void add_exchange(proto_tree* tree) const {
@@ -169,7 +169,8 @@ class FrameTree {
     proto_tree* summary =
         proto_tree_add_subtree(tree, tvb_, 0, 0, ids_.exchange_tree, &top, "As in every protocol");
     generated(top);
-    generated(proto_tree_add_uint64(summary, ids_.number, tvb_, 0, 0, frame_.number));
+    if (wanted(ids_.number))
+      generated(proto_tree_add_uint64(summary, ids_.number, tvb_, 0, 0, frame_.number));
     add_text(summary, ids_.protocol, [&] { return frame_.protocol->name(); });
     add_text(summary, ids_.direction, [&] { return to_string(frame_.direction); });
     if (frame_.device) add_text(summary, ids_.device, [&] { return device_name(frame_); });
@@ -177,7 +178,7 @@ class FrameTree {
       add_text(summary, ids_.message, [&] { return std::string_view{dissection_->message}; });
       generated(proto_tree_add_boolean(summary, ids_.assumed, tvb_, 0, 0, dissection_->assumed ? 1 : 0));
     }
-    proto_tree_add_item(summary, ids_.frame, tvb_, 0, -1, ENC_NA);
+    if (wanted(ids_.frame)) proto_tree_add_item(summary, ids_.frame, tvb_, 0, -1, ENC_NA);
   }
 
   std::string finding_text(Finding finding) const {

@@ -114,6 +114,8 @@ class PacketTree {
     const auto length = static_cast<int>(bytes.size());
     const auto offset =
         static_cast<int>((record_ != nullptr ? record_->header_size() : 0) + item.offset.value_or(0));
+    // Making a subset is a good part of the cost of a packet that only a filter looks at.
+    if (item.offset && offset == 0 && bytes.size() == tvb_reported_length(tvb_)) return tvb_;
     if (item.offset && tvb_bytes_exist(tvb_, offset, length) != 0)
       return tvb_new_subset_length(tvb_, offset, length);
     tvbuff_t* joined = tvb_new_child_real_data(tvb_, bytes.data(), length, length);

@@ -8,7 +8,8 @@
 int main() {
   tap485::api::Decoder decoder;
   decoder.on_frame = [](const tap485::api::Frame& frame) {
-    std::cout << frame.protocol << ' ' << frame.direction << ' ' << frame.device << ": " << frame.message << '\n';
+    std::cout << frame.protocol << ' ' << frame.direction << ' ' << frame.device << ": " << frame.message
+              << '\n';
     for (const auto& reading : frame.readings) {
       std::cout << "  " << reading.name << ' ' << reading.value << ' ' << reading.unit << '\n';
     }
