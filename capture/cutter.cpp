@@ -71,8 +71,8 @@ void Cutter::note_end(const Place& place, Bytes bytes, bool self_evident) {
   // A reader that stops here must come to the same results. It does if the decoder knew no later byte
   // either, and for a frame, which is judged on its own bytes once its end is known. But noise could pass
   // for the start of a frame, what an event breaks off is judged otherwise, and it may have taken the
-  // frame after an echo to know it for one.
-  const Cut cut{end, (self_evident || end == channel.heard) && !in_event_ && !after_echo_};
+  // frame after a copy of a request to know that it is no reply.
+  const Cut cut{end, (self_evident || end == channel.heard) && !in_event_ && !after_copy_};
   if (end > channel.written) {
     channel.cuts.push_back(cut);
   } else {

@@ -49,7 +49,7 @@ class Cutter final : public ReadSink, private FrameSink {
   };
 
   void on_frame(const Frame& frame) override {
-    after_echo_ = frame.findings.has(Finding::echo);
+    after_copy_ = frame.findings.has(Finding::echo) || (frame.findings.has(Finding::retry) && frame.mirrored);
     note_end(frame.place, frame.bytes, true);
   }
   void on_noise(const Noise& noise) override {
@@ -71,7 +71,7 @@ class Cutter final : public ReadSink, private FrameSink {
   /// How much of the oldest read is given out.
   std::size_t offset_ = 0;
   bool in_event_ = false;
-  bool after_echo_ = false;
+  bool after_copy_ = false;
 };
 
 }  // namespace tap485

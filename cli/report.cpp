@@ -100,7 +100,7 @@ std::string render(const report::Report& result, std::string_view format, bool c
 
 void save_report(const std::string& path, std::string_view text) {
   std::ofstream file{path, std::ios::binary};
-  file.write(text.data(), std::ssize(text));
+  file << text;
   file.close();
   if (!file) throw Error("cannot write {}: {}; give -o another place", path, std::strerror(errno));
 }

@@ -25,7 +25,8 @@ std::optional<Repeat> classify_repeat(const OpenRequest& request, const Place& c
   const bool may_be_reply = request.mirrored && request.open && request.expects != Expects::nothing &&
                             (other_side || (!hints.two_sided && silence.at_least <= request.limits.reply));
   if (request.echoed || silence.at_least > std::min(latest_echo, request.limits.reply)) {
-    return may_be_reply ? Repeat::reply : Repeat::retry;
+    if (!may_be_reply || sequel == Sequel::true_reply) return Repeat::retry;
+    return sequel == Sequel::unknown && !other_side ? std::nullopt : std::optional{Repeat::reply};
   }
 
   const bool seems_joined = timed && silence.estimate < character;

@@ -168,16 +168,24 @@ Match ModbusTracker::try_size(const Window& window, Sizing sizing) const {
   return size <= bytes.size() ? Match::bad_checksum(size, plausible) : Match::incomplete(window, plausible);
 }
 
-// With nothing heard of its unit, a frame must fill the room between two silences exactly.
+// With nothing heard of its unit, a frame must fill one read, or the room between two silences, exactly.
 Match ModbusTracker::match_lone(const Window& window) {
   const Function* function = function_of(window.bytes);
-  if (function == nullptr || window.inside || window.edge_before(0) != Edge::silence) return Match::none();
+  const Edge start = window.edge_before(0);
+  if (function == nullptr || window.inside || start == Edge::none) return Match::none();
+  std::size_t read_size = 1;
+  while (read_size < std::min(window.bytes.size(), largest_frame) &&
+         window.edge_before(read_size) == Edge::none)
+    ++read_size;
+
   for (const Direction direction : {Direction::request, Direction::reply}) {
     const Sizing sizing = size_as(direction, *function, window.bytes);
     if (sizing.size < 7 || sizing.size > window.bytes.size() || !sizing.legal) continue;
     const Edge edge = window.edge_before(sizing.size);
-    if (edge == Edge::silence) return Match::bad_checksum(sizing.size, true);
-    if (sizing.size == window.bytes.size()) return Match::more();
+    const bool fills =
+        (edge != Edge::none && sizing.size == read_size) || (start == Edge::silence && edge == Edge::silence);
+    if (fills) return Match::bad_checksum(sizing.size, true);
+    if (sizing.size == window.bytes.size() && edge != Edge::silence) return Match::more();
   }
   return Match::none();
 }

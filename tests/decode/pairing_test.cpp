@@ -102,6 +102,13 @@ TEST(Repeats, ACopyAfterATimeoutIsARetry) {
   EXPECT_THAT(heard.unanswered, ElementsAre(1));
 }
 
+TEST(Repeats, ALateCopyIsNoEmptyReplyIfTheTrueReplyFollows) {
+  const Transcript heard =
+      decode_reads({"10.0 " + fronius_ask, "10.2 " + fronius_ask, "10.26 " + fronius_power});
+  EXPECT_EQ(outline(heard).at(1), "fronius request inverter-1 ok retry");
+  EXPECT_EQ(heard.frames.at(2).request, 2);
+}
+
 TEST(Repeats, ACopyOfAWritePastTheLimitIsARetry) {
   EXPECT_EQ(outline(decode_reads({"10.0 " + write_247, "11.5 " + write_247})).at(1),
             "modbus request 247 ok retry");

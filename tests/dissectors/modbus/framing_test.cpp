@@ -33,5 +33,10 @@ TEST(ModbusFraming, ACutReplyOfUnsettledSizeStaysOneFrame) {
   EXPECT_THAT(heard.noise, IsEmpty());
 }
 
+TEST(ModbusFraming, ALineOfTheRightSizeWithAWrongCrcIsDamageThoughNothingGoodWasHeard) {
+  EXPECT_THAT(outline(decode_reads({"01 03 00 6B 00 02 B5 D6", "01 03 00 6B 00 02 B5 D6"})),
+              ElementsAre("modbus request 1 bad bad_checksum", "modbus request 1 bad bad_checksum"));
+}
+
 }  // namespace
 }  // namespace tap485::test
