@@ -2,7 +2,6 @@
 
 #include <fmt/format.h>
 #include <gmock/gmock.h>
-#include <rapidjson/document.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -23,10 +22,6 @@ std::string spelt_alike(const std::string& text) {
   char* end = nullptr;
   const double number = std::strtod(text.c_str(), &end);
   return text.empty() || *end != '\0' ? text : fmt::format("{:.12g}", number);
-}
-
-std::string text_of(const rapidjson::Value& value) {
-  return value.IsString() ? value.GetString() : fmt::format("{}", value.GetDouble());
 }
 
 }  // namespace
@@ -96,26 +91,16 @@ Results results_in_pdml(const std::string& pdml) {
 }
 
 Results results_in_jsonl(const std::string& jsonl) {
+  const std::string pairs = R"jq(
+    if .type == "event" then select(.event == "no_reply") | "finding.no_reply "
+    else "\(.type) \(.hex)", "finding.\(.findings[]) ",
+         ({protocol, device, direction, reply_ms} | to_entries[] | select(.value != null) | "\(.key) \(.value)"),
+         (.readings // {} | to_entries[] | "reading.\(.key) \(.value.value)")
+    end)jq";
   Results results;
-  std::istringstream lines{jsonl};
-  for (std::string line; std::getline(lines, line);) {
-    rapidjson::Document object;
-    object.Parse<rapidjson::kParseFullPrecisionFlag>(line.c_str());
-    const std::string type = object["type"].GetString();
-    if (type == "event") {
-      if (object["event"] == "no_reply") results["finding.no_reply"].emplace_back();
-      continue;
-    }
-    results[type].emplace_back(object["hex"].GetString());
-    for (const auto& finding : object["findings"].GetArray())
-      results["finding." + text_of(finding)].emplace_back();
-    if (type == "noise") continue;
-    for (const char* key : {"protocol", "device", "direction", "reply_ms"}) {
-      if (!object[key].IsNull()) results[key].push_back(spelt_alike(text_of(object[key])));
-    }
-    for (const auto& reading : object["readings"].GetObject()) {
-      results["reading." + text_of(reading.name)].push_back(spelt_alike(text_of(reading.value["value"])));
-    }
+  std::istringstream lines{run({"jq", "--raw-output", pairs}, jsonl).out};
+  for (std::string kind, value; std::getline(lines, kind, ' ') && std::getline(lines, value);) {
+    results[kind].push_back(kind == "frame" || kind == "noise" ? value : spelt_alike(value));
   }
   return results;
 }
