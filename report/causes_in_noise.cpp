@@ -49,7 +49,7 @@ std::optional<Refrain> common_start(const Garble& garble) {
       const Bytes start = Bytes{burst.bytes}.first(std::min(size, burst.bytes.size()));
       if (burst.bytes.size() >= shortest_telegram) ++starts[{start.begin(), start.end()}];
     }
-    const Refrain refrain = commonest(starts);
+    Refrain refrain = commonest(starts);
     const Count needed = std::max<Count>(size == 1 ? 6 : fewest_occurrences, garble.bursts.size() / 4);
     if (refrain.times >= needed) return refrain;
   }

@@ -235,20 +235,22 @@ Sample Sample::with_repeats() const {
 double evidence_for(const Distortion& distortion, const Protocol* protocol, const Sample& sample) {
   constexpr double hopeless = -40;
   LineModel model{distortion, protocol};
-  // A line that is heard rightly may carry bytes of any kind, or data as the model has it.
-  double against_any = 0;
-  double against_data = 0;
-  // A far slower UART hears mostly the idle line after each frame, and so fits any bytes with many ones.
-  const double one = distortion.ratio < 0.3 ? 0.65 : data_one;
+  double bits = 0;
+  double ones = 0;
+  double zeros = 0;
   for (const Sample::Item& item : sample.items()) {
-    const double bits = std::log2(model.hear(item));
+    const double chance = model.hear(item);
     if (!item.counts) continue;
-    const int ones = std::popcount(item.byte);
-    against_any += bits + 8;
-    against_data += bits - ones * std::log2(one) - (8 - ones) * std::log2(1 - one);
-    if (against_any < hopeless) break;
+    bits += std::log2(chance);
+    ones += std::popcount(item.byte);
+    zeros += 8 - std::popcount(item.byte);
+    if (bits + ones + zeros < hopeless) break;
   }
-  return std::min(against_any, against_data);
+
+  // A line that is heard rightly may carry bytes of any kind, or data as the model has it. A far slower
+  // UART hears much of the idle line, and so must also beat bytes that merely have many ones.
+  const auto rightly = [&](double one) { return ones * std::log2(one) + zeros * std::log2(1 - one); };
+  return bits - std::max({rightly(0.5), rightly(data_one), rightly(distortion.ratio < 0.3 ? 0.65 : 0.5)});
 }
 
 }  // namespace tap485::report

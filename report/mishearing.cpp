@@ -151,7 +151,7 @@ double head_start(const Fit& fit, std::uint32_t baud) {
          (fit.distortion.character_bits == 10 ? 0 : 2);
 }
 
-/// The distortions that fit frames of any kind best, the best first, and at most two of one ratio.
+/// The distortions that fit frames of any kind best, the best first, and only a few of each ratio.
 std::vector<Fit> plain_fits(const Sample& sample, Line line) {
   constexpr double unfit = -30;
   std::vector<Fit> fits;
@@ -164,7 +164,8 @@ std::vector<Fit> plain_fits(const Sample& sample, Line line) {
   std::map<double, int> taken;
   std::vector<Fit> best;
   for (const Fit& fit : fits) {
-    if (fit.bits > fits.front().bits - 40 && ++taken[fit.distortion.ratio] <= 2) best.push_back(fit);
+    const int places = fit.distortion.ratio == 0.5 ? 4 : 2;
+    if (fit.bits > fits.front().bits - 40 && ++taken[fit.distortion.ratio] <= places) best.push_back(fit);
   }
   return best;
 }
@@ -195,14 +196,13 @@ std::optional<Fit> best_fit(const Case& subject) {
   const auto size = static_cast<double>(sample.size());
   const double enough_without_mark = 16 + size / 4;
   const double enough = named.protocol->info().start_marks.empty() ? enough_without_mark : 10 + size / 8;
-  if (named.bits >= enough && named.bits >= plain.bits + 4) return named;
-  if (plain.bits < enough_without_mark) return std::nullopt;
+  const bool marked = named.bits >= enough && named.bits >= plain.bits + 4;
+  if (!marked && plain.bits < enough_without_mark) return std::nullopt;
 
   const Sample whole = sample.with_repeats();
-  const auto alike =
-      std::span{fits}.first(fits.size() > 1 && fits[1].distortion.ratio == plain.distortion.ratio ? 2 : 1);
-  const Fit likeliest = best_named(alike, subject, whole);
-  return likeliest.bits >= evidence_for(likeliest.distortion, nullptr, whole) + 8 ? likeliest : plain;
+  Fit likeliest = best_named(fits, subject, whole);
+  if (likeliest.bits >= evidence_for(likeliest.distortion, nullptr, whole) + 8) return likeliest;
+  return marked ? named : plain;
 }
 
 Diagnosis wrong_baud(const Case& subject, const Fit& fit) {
@@ -230,6 +230,25 @@ Diagnosis wrong_baud(const Case& subject, const Fit& fit) {
                 "If this was recorded at {} baud, listen with --baud {}; or let --baud auto find the rate.",
                 ratio > 1 ? 19200 : 9600, true_rate(ratio > 1 ? 19200 : 9600, ratio));
   return misheard(subject, result);
+}
+
+/// Whether the garble can be an inverted line, or one at another rate.
+bool may_be_distorted(const Case& subject, const Damage& damage) {
+  const Symptoms& symptoms = subject.bus.symptoms;
+  const Garble& garble = symptoms.garble;
+  // A UART four times too fast takes the start bit for three data bits, and its 80 80 80 can pass for a mark.
+  const ByteVector bytes = garble.joined();
+  if (subject.garbled() > 0.5 && std::ranges::all_of(bytes, [](Byte byte) { return (byte & 7) == 0; }))
+    return true;
+  // Otherwise, what the decoder takes for damaged frames has its start marks right, which such a line has
+  // not.
+  if (2 * subject.totals.noise_bytes < garble.bytes || garble.is_text()) return false;
+  if (subject.garbled() >= 0.9) return true;
+  // Nor would a device on such a line understand a request, and answer it in turn.
+  const Count in_turn =
+      damage.all.count() - symptoms.request_damage.all.count() - symptoms.other_damage.all.count();
+  return subject.totals.damaged() <= garble.pieces.count() / 5 &&
+         in_turn <= std::max(damage.all.count() / 4, fewest_occurrences);
 }
 
 /// Bytes that are right but for their parity or stop bit.
@@ -266,15 +285,7 @@ std::optional<Diagnosis> diagnose_mishearing(const Case& subject) {
     if (std::optional<Diagnosis> found = stuck_bit(subject, stuck)) return found;
   }
 
-  // What the decoder takes for damaged frames has its start marks right, which these two would not leave.
-  const bool beside_good = subject.garbled() < 0.9;
-  if (2 * subject.totals.noise_bytes < garble.bytes || garble.is_text()) return std::nullopt;
-  // Nor would a device on such a line understand a request, and answer it in turn.
-  const Count in_turn = damage.all.count() - subject.bus.symptoms.request_damage.all.count() -
-                        subject.bus.symptoms.other_damage.all.count();
-  const bool wrecks = subject.totals.damaged() > garble.pieces.count() / 5 ||
-                      in_turn > std::max(damage.all.count() / 4, fewest_occurrences);
-  if (beside_good && wrecks) return std::nullopt;
+  if (!may_be_distorted(subject, damage)) return std::nullopt;
   for (const Protocol* protocol : subject.candidates) {
     if (const std::optional<Recovery> found = undo_inversion(garble, *protocol)) {
       return swapped_wires(
@@ -283,6 +294,7 @@ std::optional<Diagnosis> diagnose_mishearing(const Case& subject) {
     }
   }
   const std::optional<Fit> fit = best_fit(subject);
+  const bool beside_good = subject.garbled() < 0.9;
   // Beside good frames, bytes that fit no start mark are more likely the wrecks of collisions.
   if (!fit || (beside_good && (fit->protocol == nullptr || fit->protocol->info().start_marks.empty())))
     return std::nullopt;

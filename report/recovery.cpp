@@ -2,6 +2,7 @@
 
 #include <bit>
 #include <set>
+#include <utility>
 
 #include "report/diagnosis.hpp"
 
@@ -115,8 +116,9 @@ class Search {
   int last_guess_ = 0;
 };
 
-/// Where frames may start: where bursts do, and then anywhere, since an input may not show its pauses.
-std::vector<Bytes> places_in(const Garble& garble) {
+/// Where frames may start in `all`, the joined sample: where bursts do, and then anywhere. A log may not
+/// show its pauses, or may break its lines inside frames.
+std::vector<Bytes> places_in(const Garble& garble, Bytes all) {
   constexpr std::size_t most_places = 400;
   std::vector<Bytes> places;
   std::set<ByteVector> seen;
@@ -125,11 +127,9 @@ std::vector<Bytes> places_in(const Garble& garble) {
     if (places.size() < most_places && seen.emplace(bytes.begin(), bytes.end()).second)
       places.push_back(bytes);
   };
-  for (const Burst& burst : garble.bursts) add(burst.bytes);
-  for (const Burst& burst : garble.bursts) {
-    for (std::size_t offset = 1; offset + 6 < burst.bytes.size(); ++offset)
-      add(Bytes{burst.bytes}.subspan(offset));
-  }
+  std::size_t start = 0;
+  for (const Burst& burst : garble.bursts) add(all.subspan(std::exchange(start, start + burst.bytes.size())));
+  for (std::size_t offset = 1; offset + 6 < all.size(); ++offset) add(all.subspan(offset));
   return places;
 }
 
@@ -139,7 +139,8 @@ std::optional<Recovery> recover(const Garble& garble, const Protocol& protocol, 
   std::optional<Recovery> first;
   std::set<ByteVector> recovered;
   std::size_t covered = 0;
-  for (const Bytes place : places_in(garble)) {
+  const ByteVector all = garble.joined();
+  for (const Bytes place : places_in(garble, all)) {
     if (search.spent()) break;
     const std::optional<Recovery> found = search.run(place);
     if (!found || !recovered.insert(found->heard).second) continue;
@@ -159,11 +160,9 @@ std::optional<Recovery> recover(const Garble& garble, const Protocol& protocol, 
 
 Count count_in(const Garble& garble, Bytes pattern) {
   Count count = 0;
-  for (const Burst& burst : garble.bursts) {
-    for (Bytes rest = burst.bytes; const auto found = std::ranges::search(rest, pattern); ++count) {
-      rest = {found.end(), rest.end()};
-    }
-  }
+  const ByteVector all = garble.joined();
+  for (Bytes rest = all; const auto found = std::ranges::search(rest, pattern); ++count)
+    rest = {found.end(), rest.end()};
   return count;
 }
 

@@ -1,6 +1,5 @@
 #include <gmock/gmock.h>
-#include <rapidjson/document.h>
-#include <rapidjson/pointer.h>
+#include <rapidjson/reader.h>
 
 #include <sstream>
 
@@ -23,13 +22,50 @@ std::string silent_log() {
   return log_of(polling(1, 10, [](int second) { return second > 3; }));
 }
 
+/// Lists the values of a JSON text by their pointers. RapidJSON 1.1's own document does not compile with
+/// clang 19.
+struct JsonValues : rapidjson::BaseReaderHandler<rapidjson::UTF8<>, JsonValues> {
+  std::map<std::string, std::string> values;
+  /// The key or the index at each depth; the index is -1 in an object.
+  std::vector<std::pair<std::string, int>> path;
+
+  bool add(std::string value) {
+    if (!path.empty() && path.back().second >= 0) path.back().first = std::to_string(path.back().second++);
+    std::string pointer;
+    for (const auto& [name, index] : path) pointer.append("/").append(name);
+    values[pointer] = std::move(value);
+    return true;
+  }
+  bool open(int index) {
+    add("(other)");
+    path.emplace_back("", index);
+    return true;
+  }
+  bool close() {
+    path.pop_back();
+    return true;
+  }
+
+  bool Default() { return add("(other)"); }
+  bool Null() { return add("null"); }
+  bool String(const char* text, rapidjson::SizeType size, bool /*copy*/) { return add({text, size}); }
+  bool Key(const char* text, rapidjson::SizeType size, bool /*copy*/) {
+    path.back().first.assign(text, size);
+    return true;
+  }
+  bool StartObject() { return open(-1); }
+  bool StartArray() { return open(0); }
+  bool EndObject(rapidjson::SizeType /*members*/) { return close(); }
+  bool EndArray(rapidjson::SizeType /*items*/) { return close(); }
+};
+
 /// The value at a JSON pointer, as text.
 std::string json_at(const std::string& text, const char* pointer) {
-  rapidjson::Document json;
-  json.Parse<rapidjson::kParseNumbersAsStringsFlag | rapidjson::kParseValidateEncodingFlag>(text.c_str());
-  const rapidjson::Value* value = json.HasParseError() ? nullptr : rapidjson::Pointer{pointer}.Get(json);
-  if (value == nullptr) return "(missing)";
-  return value->IsString() ? value->GetString() : value->IsNull() ? "null" : "(other)";
+  constexpr unsigned flags = rapidjson::kParseNumbersAsStringsFlag | rapidjson::kParseValidateEncodingFlag;
+  JsonValues json;
+  rapidjson::StringStream stream{text.c_str()};
+  if (rapidjson::Reader{}.Parse<flags>(stream, json).IsError()) return "(not JSON)";
+  return json.values.contains(pointer) ? json.values[pointer] : "(missing)";
 }
 
 TEST(ReportCommand, GivesTotalsDevicesDiagnosesAndFilesAsJson) {
