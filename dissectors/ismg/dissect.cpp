@@ -91,7 +91,7 @@ class Body {
 
   /// A reply does not say where its words are from; its request does.
   void read_reply() {
-    const std::size_t stated = cursor_.byte(field("byte_count")).value / 2;
+    const std::size_t stated = static_cast<std::uint8_t>(cursor_.byte(field("byte_count")).value) / 2;
     const auto data = cursor_.take(2 * std::min(stated, cursor_.left() / 2));
     const Bytes request = frame_.request_bytes;
     const bool placed = request.size() == usual_size && request[function_at] == function::read &&

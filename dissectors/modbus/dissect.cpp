@@ -112,7 +112,7 @@ class Body {
   }
 
   void registers(const Range& range) {
-    const std::size_t count = cursor_.byte(field("byte_count")).value / 2;
+    const std::size_t count = static_cast<std::uint8_t>(cursor_.byte(field("byte_count")).value) / 2;
     for (std::size_t index = 0; index < count && cursor_.left() >= 2; ++index) {
       const auto word = cursor_.take(2);
       add_value(field("register"), word.extent, be16(word.bytes, 0), range, index);
@@ -120,7 +120,7 @@ class Body {
   }
 
   void bits(const Range& range) {
-    const std::size_t size = cursor_.byte(field("byte_count")).value;
+    const std::size_t size = static_cast<std::uint8_t>(cursor_.byte(field("byte_count")).value);
     const std::size_t count = range.address ? range.count : size * 8;
     for (std::size_t first = 0; first < size * 8 && cursor_.left() > 0; first += 8) {
       const auto byte = cursor_.take(1);
@@ -138,7 +138,8 @@ class Body {
     cursor_.byte(field("next_object"));
     for (auto left = cursor_.byte(field("object_count")).value; left > 0; --left) {
       const auto id = cursor_.byte(field("object"));
-      const auto text = cursor_.text(field("object_text"), cursor_.byte(field("object_length")).value);
+      const auto length = static_cast<std::uint8_t>(cursor_.byte(field("object_length")).value);
+      const auto text = cursor_.text(field("object_text"), length);
       if (!text) return;
       if (id.value == 1) out_.add_reading(quantity::product_number, text.extent, wire_text(text.bytes));
       if (id.value == 2) out_.add_reading(quantity::firmware, text.extent, wire_text(text.bytes));
