@@ -92,7 +92,7 @@ install_in_root() {
 # Serves the checked-out commit as the branch main of $git_url. Uncommitted changes take no part.
 publish() {
   local bare=$root${git_url#file://}
-  git init --quiet --bare --initial-branch=main "$bare"
+  [[ -d $bare ]] || git init --quiet --bare --initial-branch=main "$bare"
   git -C "$repository" push --quiet --force "$bare" HEAD:refs/heads/main
 }
 
