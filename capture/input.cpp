@@ -78,7 +78,8 @@ void add_files_below(const std::filesystem::path& folder, std::vector<std::strin
   std::error_code failure;
   for (fs::directory_iterator each{folder, failure}; each != fs::directory_iterator{};
        each.increment(failure)) {
-    if (!each->path().filename().native().starts_with('.')) entries.push_back(*each);
+    const std::string name = each->path().filename();
+    if (!name.starts_with('.') && !name.starts_with("README")) entries.push_back(*each);
   }
   if (failure) files.push_back(folder);
   std::ranges::sort(entries, [](const fs::directory_entry& a, const fs::directory_entry& b) {

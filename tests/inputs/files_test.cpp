@@ -97,7 +97,8 @@ TEST(Folders, ExpandInNaturalOrderWithoutHiddenFiles) {
   std::filesystem::create_directories(folder / "a");
   std::filesystem::create_directories(folder / ".git");
   std::filesystem::create_directory_symlink(folder.path(), folder / "loop");
-  for (const char* name : {"bus-10", "bus-2", "bus-009", ".hidden", ".git/x", "a/z"}) folder.write(name, "");
+  for (const char* name : {"bus-10", "bus-2", "bus-009", ".hidden", "README.md", ".git/x", "a/z"})
+    folder.write(name, "");
   EXPECT_THAT(
       expand_inputs({"-", folder.path(), "missing"}),
       ElementsAre("-", folder / "a/z", folder / "bus-2", folder / "bus-009", folder / "bus-10", "missing"));
@@ -130,9 +131,12 @@ TEST(LivePipes, GiveTheirBytesWhileTheyAreStillOpen) {
     ASSERT_EQ(mkfifo((folder / "pipe").c_str(), 0600), 0);
     ByteCounter counter;
     auto reading = std::async(std::launch::async, [&] { read_input(folder / "pipe", {}, counter); });
-    const Descriptor writer{open((folder / "pipe").c_str(), O_WRONLY)};
-    ASSERT_EQ(write(writer.get(), content.data(), content.size()), std::ssize(content));
-    EXPECT_TRUE(eventually([&] { return counter.bytes == 2; })) << content;
+    {
+      const Descriptor writer{open((folder / "pipe").c_str(), O_WRONLY)};
+      ASSERT_EQ(write(writer.get(), content.data(), content.size()), std::ssize(content));
+      EXPECT_TRUE(eventually([&] { return counter.bytes == 2; })) << content;
+    }
+    reading.wait();
   }
 }
 

@@ -66,7 +66,7 @@ TEST(Jpnevulator, GivesEachAliasAChannel) {
 TEST(Docklight, FollowsTheLocalesDate) {
   for (const std::string date : {"18.09.2019", "9/18/2019", "18/09/2019", "2019-09-18", "18-9-2019"}) {
     const Input input =
-        input_of(date + " 20:28:01.867 [TX] - 01 03 \r\n" + date + " 20:28:01.901 [RX] - 04 \r\n");
+        input_of(fmt::format("{0} 20:28:01.867 [TX] - 01 03 \r\n{0} 20:28:01.901 [RX] - 04 \r\n", date));
     EXPECT_THAT(input.reads, ElementsAre("2019-09-18 20:28:01.867 > 01 03", "2019-09-18 20:28:01.901 < 04"))
         << date;
     EXPECT_EQ(input.format, "docklight");

@@ -1,3 +1,4 @@
+#include <fmt/format.h>
 #include <gmock/gmock.h>
 
 #include "tests/support/decoding.hpp"
@@ -78,7 +79,7 @@ TEST(FroniusFraming, AFrameCutWithinItsMarkLeavesTheNextDamagedOneWhole) {
     for (const std::string next :
          {"80808003010110004b0061", "80808003090110004b0060", "80808003010150004b0060",
           "80808103010110004b0060", "8080808001021013", "80808003010110"}) {
-      const Transcript heard = decode_reads({ask_power + stump + next + ask_power});
+      const Transcript heard = decode_reads({fmt::format("{0}{1}{2}{0}", ask_power, stump, next)});
       ASSERT_EQ(heard.frames.size(), 4) << stump << " " << next;
       EXPECT_EQ(to_hex(heard.frames[1].bytes), stump);
       EXPECT_EQ(to_hex(heard.frames[2].bytes), next);
