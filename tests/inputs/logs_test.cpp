@@ -1,3 +1,5 @@
+#include <fmt/format.h>
+
 #include "tests/inputs/inputs.hpp"
 
 namespace tap485::test {
