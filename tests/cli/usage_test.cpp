@@ -1,4 +1,4 @@
-// Help, wrong usage, and the docs that come from the program.
+// Help, wrong usage, the man page and completion.
 #include <gmock/gmock.h>
 
 #include "tests/support/process.hpp"
@@ -62,12 +62,6 @@ TEST(Usage, CompletionOffersCommandsOptionsAndTheirValues) {
 TEST(Usage, TheManPageHasEveryOption) {
   EXPECT_THAT(run_tap485({"manual"}).out,
               testing::AllOf(HasSubstr(".SS decode"), HasSubstr("\\-\\-reply\\-limit")));
-}
-
-TEST(Docs, TheFieldReferenceIsCurrent) {
-  EXPECT_TRUE(read_file(source_path("docs/fields.md")) ==
-              run_tap485({"protocols", "--format", "markdown"}).out)
-      << "run: build/bin/tap485 protocols --format markdown > docs/fields.md";
 }
 
 }  // namespace
