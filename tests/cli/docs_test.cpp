@@ -67,7 +67,9 @@ TEST(Docs, EveryLinkLeadsToAFile) {
   for (const auto& page : doc_pages()) {
     const std::string text = read_file(page);
     for (std::size_t at = 0; (at = text.find("](", at)) != std::string::npos;) {
+      const bool is_lambda = text[at - 1] == '[';
       at += 2;
+      if (is_lambda) continue;
       const std::string target = text.substr(at, text.find_first_of("#)", at) - at);
       EXPECT_TRUE(target.starts_with("http") || exists(page.parent_path() / target))
           << page << ": " << target;
