@@ -19,8 +19,8 @@ constexpr std::int64_t most_simulated_devices = 247;
 
 simulator::Fault fault_named(std::string name) {
   std::ranges::replace(name, '-', '_');
-  if (const auto fault = simulator::parse_fault(name)) return *fault;
-  throw Error("there is no fault '{}'; choose from {}", name, fmt::join(simulator::fault_names, ", "));
+  if (const auto fault = parse_cause(name)) return *fault;
+  throw Error("there is no fault '{}'; choose from {}", name, fmt::join(cause_names, ", "));
 }
 
 SimulationOptions simulated_devices_from(const Arguments& arguments, const Protocol& protocol) {
@@ -153,9 +153,9 @@ Options simulate_options() {
                     {"seed", "N", "the same seed gives the same capture (1)"},
                     {"fault",
                      "NAME",
-                     fmt::format("{}", fmt::join(simulator::fault_names, ", ")),
+                     fmt::format("{}", fmt::join(cause_names, ", ")),
                      true,
-                     {simulator::fault_names.begin(), simulator::fault_names.end()}},
+                     {cause_names.begin(), cause_names.end()}},
                     {"faulty-device", "N", "the Nth device has the faults that are a device's (2)"},
                     {"drop-rate", "SHARE", "this share of replies, 0 to 1, is never sent"},
                     {"damage-rate", "SHARE", "this share of replies has a bit flipped or bytes missing"},

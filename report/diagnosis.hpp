@@ -4,34 +4,10 @@
 #include <string>
 #include <vector>
 
+#include "decode/cause.hpp"
 #include "report/statistics.hpp"
 
 namespace tap485::report {
-
-enum class Cause : std::uint8_t {
-  swapped_wires,
-  wrong_baud,
-  missing_bias,
-  clipped_tail,
-  stuck_bit,
-  line_noise,
-  sender_checksum,
-  duplicate_address,
-  second_master,
-  silent_device,
-  slow_device,
-  echo,
-  one_direction,
-  unknown_protocol,
-};
-
-/// In the order of the enumeration.
-inline constexpr auto cause_names = std::to_array<std::string_view>(
-    {"swapped_wires", "wrong_baud", "missing_bias", "clipped_tail", "stuck_bit", "line_noise",
-     "sender_checksum", "duplicate_address", "second_master", "silent_device", "slow_device", "echo",
-     "one_direction", "unknown_protocol"});
-
-constexpr std::string_view to_string(Cause cause) { return cause_names[static_cast<std::size_t>(cause)]; }
 
 /// No diagnosis rests on fewer occurrences.
 inline constexpr Count fewest_occurrences = 3;

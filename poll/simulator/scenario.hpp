@@ -1,43 +1,14 @@
 // What is to be simulated: the devices, the master's habits, the adapter, and what is wrong.
 #pragma once
 
-#include <array>
-
+#include "decode/cause.hpp"
 #include "decode/protocol.hpp"
 #include "decode/simulation.hpp"
 
 namespace tap485::simulator {
 
-enum class Fault : std::uint8_t {
-  swapped_wires,
-  wrong_baud,
-  missing_bias,
-  clipped_tail,
-  stuck_bit,
-  line_noise,
-  sender_checksum,
-  duplicate_address,
-  second_master,
-  silent_device,
-  slow_device,
-  echo,
-  one_direction,
-  unknown_protocol,
-};
-
-/// In the order of the enumeration. Each is the cause that a report should give for it.
-inline constexpr auto fault_names = std::to_array<std::string_view>(
-    {"swapped_wires", "wrong_baud", "missing_bias", "clipped_tail", "stuck_bit", "line_noise",
-     "sender_checksum", "duplicate_address", "second_master", "silent_device", "slow_device", "echo",
-     "one_direction", "unknown_protocol"});
-
-constexpr std::string_view to_string(Fault fault) { return fault_names[static_cast<std::size_t>(fault)]; }
-
-constexpr std::optional<Fault> parse_fault(std::string_view name) {
-  const auto found = std::ranges::find(fault_names, name);
-  if (found == fault_names.end()) return std::nullopt;
-  return static_cast<Fault>(found - fault_names.begin());
-}
+/// A fault is planted under the name of the cause that a report should give for it.
+using Fault = Cause;
 
 struct Scenario {
   const Protocol* protocol = nullptr;

@@ -219,11 +219,11 @@ TEST(Hint, GivesTheLeadingDiagnosisInOneLineAndNoneForAHealthyBus) {
 // Each fault on two protocols, and each protocol with several faults; diagnosis_sweep tries every pair.
 TEST(SimulatedBus, GetsItsPlantedFaultAsItsOnlyDiagnosis) {
   const std::vector<const Protocol*>& protocols = all_protocols();
-  for (std::size_t trial = 0; trial < 2 * simulator::fault_names.size(); ++trial) {
-    const std::string_view fault = simulator::fault_names[trial / 2];
+  for (std::size_t trial = 0; trial < 2 * cause_names.size(); ++trial) {
+    const std::string_view fault = cause_names[trial / 2];
     const Protocol& protocol = *protocols[trial % protocols.size()];
     BusRecorder recorder;
-    simulator::simulate({.protocol = &protocol, .latency = 1ms, .faults = {*simulator::parse_fault(fault)}},
+    simulator::simulate({.protocol = &protocol, .latency = 1ms, .faults = {*parse_cause(fault)}},
                         protocol.name() == "comlynx" ? 8s : 30s, recorder);
     EXPECT_THAT(causes_in(recorder.report()), ElementsAre(fault)) << protocol.name();
   }

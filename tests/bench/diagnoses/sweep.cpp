@@ -86,8 +86,8 @@ bool sweep_faults(Seeds seeds, bool bare) {
   print_heading(bare ? "fault, in a bare hex log" : "fault, in a capture");
   Score faulty;
   Score healthy;
-  for (const std::string_view name : simulator::fault_names) {
-    const std::optional<Fault> fault = simulator::parse_fault(name);
+  for (const std::string_view name : cause_names) {
+    const std::optional<Fault> fault = parse_cause(name);
     if (bare && fault == Fault::slow_device) continue;
     fmt::print("| {} |", name);
     for (const Protocol* protocol : all_protocols()) {
