@@ -14,7 +14,6 @@ struct Suspicion {
 /// Most trials were at a wrong rate, where any line sounds like an unknown protocol. So a cause that
 /// explains the very bytes goes first.
 Suspicion suspect(const LineSearch& search, const DecoderOptions& options) {
-  using Cause;
   constexpr std::array telling{Cause::swapped_wires, Cause::stuck_bit, Cause::wrong_baud};
   Suspicion suspicion{
       &search.trials().front(),
